@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+STUBS ?= proto
+PROTOS := $(wildcard proto/seisweep_proto/v1/*.proto)
+SERVICES := $(filter %_service.proto,$(PROTOS))
+PROTOC := $(BIN)/python -m grpc_tools.protoc -I proto
+
+.PHONY: install demo test lint stubs check-stubs
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/demo-installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[plots]"
+	@touch $@
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[plots,dev,peers]"
+	@touch $@ .venv/demo-installed
+
+install: .venv/installed
+
+demo: .venv/demo-installed
+	$(BIN)/seisweep demo --folder build/demo
+
+test: install
+	$(BIN)/python -m pytest
+
+lint: install check-stubs
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+
+stubs: install
+	$(PROTOC) --plugin=protoc-gen-mypy=$(BIN)/protoc-gen-mypy --python_out=$(STUBS) --mypy_out=quiet:$(STUBS) $(PROTOS)
+	$(PROTOC) --plugin=protoc-gen-mypy_grpc=$(BIN)/protoc-gen-mypy_grpc \
+		--grpc_python_out=$(STUBS) --mypy_grpc_out=quiet:$(STUBS) $(SERVICES)
+
+check-stubs: install
+	rm -rf build/stubs && mkdir -p build/stubs
+	@$(MAKE) --no-print-directory --silent stubs STUBS=build/stubs
+	diff -r -x '*.proto' -x __init__.py -x __pycache__ build/stubs/seisweep_proto/v1 proto/seisweep_proto/v1

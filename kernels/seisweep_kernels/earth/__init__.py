@@ -1,0 +1,1 @@
+"""Earth models and the changes that a sweep makes to them."""

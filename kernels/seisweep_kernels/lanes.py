@@ -1,0 +1,141 @@
+"""Eight doubles side by side: a number type for kernels whose every operation is a vector instruction.
+
+A `Lanes` value supports + - * / with another or with a scalar. `load` and `store` treat any C-contiguous float64
+array as consecutive rows of `WIDTH` numbers, whatever its shape, and check no bounds. LLVM maps the type on to the
+vector registers that the machine has, so nothing depends on its loop vectoriser.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 8
+Lanes: TypeAlias = Any
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _broadcast(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+
+
+def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    return [
+        value if kind == _LANES else _broadcast(builder, context.cast(builder, value, kind, types.float64))
+        for kind, value in zip(signature.args, values, strict=True)
+    ]
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, stride: int) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.gep(data, [builder.mul(index, index.type(stride))], inbounds=True)
+
+
+def _is_flat(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """The lanes of one row."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, WIDTH)
+        return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+
+    return (_LANES(array, row), emit) if _is_flat(array) else None
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
+    """Write lanes, or one number in every lane, to a row."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, WIDTH)
+        value = values[2]
+        if lanes != _LANES:
+            value = _broadcast(builder, context.cast(builder, value, lanes, types.float64))
+        builder.store(value, builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(array, row, lanes), emit) if _is_flat(array) else None
+
+
+@intrinsic
+def spread(_: Any, array: Any, index: Any) -> Any:
+    """The number at a flat index of an array, in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _broadcast(builder, builder.load(_address(context, builder, signature, values, 1)))
+
+    return (_LANES(array, index), emit) if _is_flat(array) else None
+
+
+@intrinsic
+def filled(_: Any, number: Any) -> Any:
+    """One number in every lane."""
+    return _LANES(number), lambda *call: _vectors(*call)[0]
+
+
+@intrinsic
+def if_positive(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then` where `test` is above zero and `otherwise` elsewhere."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        tested, chosen, other = _vectors(context, builder, signature, values)
+        return builder.select(builder.fcmp_ordered(">", tested, ir.Constant(_VECTOR, None)), chosen, other)
+
+    return _LANES(test, then, otherwise), emit
+
+
+@intrinsic
+def square_root(_: Any, lanes: Any) -> Any:
+    """The square root of each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f64"), values)
+
+    return _LANES(_LANES), emit
+
+
+def _define(instruction: str, *operators: Callable[..., Any]) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return getattr(builder, instruction)(*_vectors(context, builder, signature, values), flags=("contract",))
+
+        return _LANES(left, right), emit
+
+    def choose(left, right):  # type: ignore[no-untyped-def]  # numba wants it annotated like the lambda
+        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+
+    for python_operator in operators:
+        overload(python_operator, jit_options={"forceinline": True})(choose)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv, operator.itruediv)

@@ -1,0 +1,1 @@
+"""Surface waves and normal modes."""

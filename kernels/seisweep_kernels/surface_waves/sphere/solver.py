@@ -1,0 +1,227 @@
+"""Frequencies at given angular orders, and angular orders at given frequencies, of modes chosen by number."""
+
+import enum
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisweep_kernels.arrays import Flags, Floats, Integers
+from seisweep_kernels.earth.profile import Profile
+from seisweep_kernels.lanes import WIDTH
+from seisweep_kernels.surface_waves.sphere import basis
+from seisweep_kernels.surface_waves.sphere.mesh import Problem
+from seisweep_kernels.surface_waves.sphere.planet import (
+    DENSITY,
+    RADIUS,
+    SLOWEST,
+    Family,
+    prepare,
+    solid_shell_count,
+    undertone_bound_rad_s,
+)
+from seisweep_kernels.surface_waves.sphere.search import LANE, ROOT, Goal, Outcome, Search, find_roots
+from seisweep_kernels.surface_waves.sphere.workspace import MAX_ELEMENTS, empty_workspace
+
+LEAST_TRAVELLING_ORDER = 2.0
+MAX_ORDER = 1e8
+
+_SOFTEST_MODULUS = 0.25  # the logarithmic law of attenuation is not followed below this share of a modulus
+_CUT_OFF_SCAN_POINTS = 32
+
+# `reduced` hands a mode to the sixth-order system where first order in the potential is not enough: where the
+# potential moves it by more than this, or another mode lies within so many times the most it could move any.
+_LARGEST_REDUCED_SHIFT = 1e-3
+_REDUCED_CLEARANCE = 2.0
+
+_system = functools.cache(basis.system)
+
+
+class Gravity(enum.Enum):
+    FULL = "full"
+    REDUCED = "reduced"
+    COWLING = "cowling"
+    NONE = "none"
+
+
+class Absence(enum.Enum):
+    """Why a mode has no root; the value says it in words."""
+
+    CUT_OFF = "the period is longer than any on this branch from l = 2 up"
+    RIGID_MOTION = "it is a rigid motion, of zero frequency"
+    NO_SUCH_MOTION = "there is no toroidal motion at l = 0 or in a fluid"
+    NO_RESTORING_FORCE = "it has no restoring force, or the model is unstable in it"
+    AMONG_UNDERTONES = "it lies among the gravity waves of a fluid layer, where modes have no number"
+    Q_TOO_LOW = "at so long a period the model's lowest Q would take three quarters off a modulus"
+    TOO_SHORT = f"its wavelength is too short for this planet: it needs more than {MAX_ELEMENTS} radial elements"
+    UNSETTLED = "the search did not settle; please report this model"
+
+
+@dataclass(frozen=True)
+class Modes:
+    """One entry for each mode asked for. The numbers mean nothing where `absence` is not None."""
+
+    omega_rad_s: Floats
+    order: Floats
+    phase_velocity_km_s: Floats
+    group_velocity_km_s: Floats
+    absence: NDArray[np.object_]
+
+    @property
+    def found(self) -> Flags:
+        return ~self.absence.astype(bool)
+
+
+class Solver:
+    """One family of modes of one planet. A thread uses one solver at a time, as they share its workspace."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        family: Family,
+        *,
+        gravity: Gravity,
+        gravitational_constant: float,
+        elastic: bool,
+        tolerance: float,
+    ) -> None:
+        self._family, self._gravity = family, gravity
+        self._has_motion = family is not Family.TOROIDAL or bool(profile.vs_km_s.any())
+        constant = 0.0 if gravity is Gravity.NONE else gravitational_constant
+        planet = prepare(profile, family if self._has_motion else Family.RADIAL, constant, elastic)
+        self_gravitating = gravity in (Gravity.FULL, Gravity.REDUCED)
+        fields = {Family.SPHEROIDAL: "UPV" if self_gravitating else "UV", Family.TOROIDAL: "V", Family.RADIAL: "U"}
+        self._whole = _system(fields[family], fields[family])
+        self._reduced = gravity is Gravity.REDUCED and family is Family.SPHEROIDAL
+        self._planet = planet
+        self._problem = Problem(planet, self._whole, self_gravitating and family is Family.RADIAL, tolerance)
+        self._work = empty_workspace()
+        self.trial_count = 0
+
+        radius, speed = planet.knots[:, RADIUS], planet.knots[:, SLOWEST]
+        self._crossing_time_s = float(np.trapezoid(1 / speed, radius))
+        self._speed_km_s = float(np.interp(0.98 * radius[-1], radius, speed))
+        self._still_rad_s = 1e-3 * (radius[-1] - radius[0]) / (planet.radius_km * self._crossing_time_s)
+        self._softened_rad_s = 0.0
+        if planet.largest_loss:
+            log_ratio = 0.5 * math.pi * (_SOFTEST_MODULUS - 1) / planet.largest_loss
+            self._softened_rad_s = planet.reference_frequency_rad_s * math.exp(log_ratio)
+
+    def at_orders(self, number: Integers, order: Floats) -> Modes:
+        """Mode number[i] at order[i]. Fastest when the entries run along one branch after another."""
+        roots = np.zeros(len(number), ROOT)
+        roots["number"], roots["order"] = number, order
+        roots["least"], roots["most"] = max(self._still_rad_s, self._softened_rad_s), np.inf
+        along = (order + 0.5) * self._speed_km_s / self._planet.radius_km
+        across = (number + 0.5) * math.pi / self._crossing_time_s
+        roots["guess"] = along + 0.5 * across if self._family is Family.SPHEROIDAL else np.hypot(along, across)
+
+        absence = np.full(len(roots), None)
+        absence[(order == 1) & (number < self._rigid_motions())] = Absence.RIGID_MOTION
+        if self._family is Family.TOROIDAL:
+            absence[(order == 0) | (not self._has_motion)] = Absence.NO_SUCH_MOTION
+        too_low = Absence.Q_TOO_LOW if self._softened_rad_s > self._still_rad_s else Absence.NO_RESTORING_FORCE
+        return self._modes(Goal.FREQUENCY, roots, absence, too_low)
+
+    def at_frequencies(self, number: Integers, omega_rad_s: Floats) -> Modes:
+        """Mode number[i] at omega_rad_s[i], at a real order where the group velocity is positive."""
+        roots = np.zeros(len(number), ROOT)
+        roots["number"], roots["omega"] = number, omega_rad_s
+        roots["least"], roots["most"] = 1 / MAX_ORDER, 1 / (LEAST_TRAVELLING_ORDER + 0.5)
+        wavenumber = omega_rad_s / self._speed_km_s
+        roots["guess"] = (1 + 0.15 * number) / (wavenumber * self._planet.radius_km)
+
+        absence = np.full(len(roots), None)
+        absence[omega_rad_s < self._softened_rad_s] = Absence.Q_TOO_LOW
+        absence[omega_rad_s < self._still_rad_s] = Absence.CUT_OFF
+        if not self._has_motion:
+            absence[:] = Absence.NO_SUCH_MOTION
+        elif self._planet.wholly_fluid and self._gravity is Gravity.NONE:
+            absence[number == 0] = Absence.NO_RESTORING_FORCE
+        return self._modes(Goal.ORDER, roots, absence, Absence.TOO_SHORT)
+
+    def count_below(self, omega_rad_s: Floats, order: Floats) -> Integers:
+        """How many modes of each order lie below each frequency; -1 where the wavelength is too short to tell."""
+        counts = np.zeros(len(order), np.int64)
+        possible = (omega_rad_s >= max(self._still_rad_s, self._softened_rad_s)) & self._has_motion
+        possible &= (order > 0) | (self._family is Family.RADIAL)
+        counts[possible] = self._count(self._whole, omega_rad_s[possible], order[possible])
+        return counts
+
+    def _rigid_motions(self) -> int:
+        """At l = 1: the planet's translation or the shell's rotation; without gravity, each shell's translation."""
+        if self._family is Family.SPHEROIDAL and self._gravity is Gravity.NONE:
+            return max(solid_shell_count(self._planet), 1)
+        return 1
+
+    def _modes(self, goal: Goal, roots: NDArray[Any], absence: NDArray[np.object_], too_low: Absence) -> Modes:
+        sought = ~absence.astype(bool)
+        solved = self._solve_reduced(goal, roots[sought]) if self._reduced else self._solve(goal, roots[sought])
+        roots[sought] = solved
+        reasons = np.array([None, too_low, Absence.CUT_OFF, Absence.TOO_SHORT, Absence.UNSETTLED])  # by Outcome
+        absence[sought] = reasons[solved["outcome"]]
+        omega, order = roots["omega"], roots["order"]
+        if self._family is Family.SPHEROIDAL:
+            tangled = omega < undertone_bound_rad_s(self._planet, order)
+            absence[tangled & ~absence.astype(bool)] = Absence.AMONG_UNDERTONES
+        radius_km = self._planet.radius_km
+        return Modes(omega, order, radius_km * omega / (order + 0.5), radius_km * roots["slope"], absence)
+
+    def _solve(self, goal: Goal, roots: NDArray[Any]) -> NDArray[Any]:
+        search = Search(int(goal), self._whole, self._whole, False)
+        roots = self._run(search, roots)
+        beyond = np.flatnonzero(roots["outcome"] == Outcome.ABOVE_RANGE)
+        if len(beyond) and self._family is Family.SPHEROIDAL:
+            # A branch that first falls with l can reach the frequency although it lies above it at l = 2.
+            for omega in np.unique(roots["omega"][beyond]):
+                highest = max(omega * float((self._planet.knots[:, RADIUS] / self._planet.knots[:, SLOWEST]).max()), 4)
+                orders = np.geomspace(LEAST_TRAVELLING_ORDER, highest, _CUT_OFF_SCAN_POINTS)
+                counts = self._count(self._whole, np.full(len(orders), omega), orders)
+                for index in beyond[(roots["omega"][beyond] == omega) & (roots["number"][beyond] < counts.max())]:
+                    roots["most"][index] = roots["guess"][index] = 1 / (
+                        orders[counts > roots["number"][index]][-1] + 0.5
+                    )
+                    roots[index : index + 1] = self._run(search, roots[index : index + 1])
+        return roots
+
+    def _solve_reduced(self, goal: Goal, asked: NDArray[Any]) -> NDArray[Any]:
+        motion = _system("UV", "UPV")
+        roots = self._run(Search(int(goal), motion, _system("P", "UPV"), True), asked)
+        found = roots["outcome"] == Outcome.FOUND
+        with np.errstate(divide="ignore", invalid="ignore"):
+            omega, order, slope = roots["omega"], roots["order"], roots["slope"]
+            rise = 0.5 * roots["potential_shift"] / omega
+            scale = omega if goal is Goal.FREQUENCY else slope * (order + 0.5)
+            # The potential lowers no omega^2 by more than 4 pi G times the largest density.
+            clearance = _REDUCED_CLEARANCE * self._planet.poisson_factor * self._planet.knots[:, DENSITY].max()
+            sound = found & (np.abs(rise) < _LARGEST_REDUCED_SHIFT * scale)
+        sound &= omega**2 - clearance > max(self._still_rad_s, self._softened_rad_s) ** 2
+        for side in (0, 1):
+            edge = np.sqrt(omega[sound] ** 2 + (2 * side - 1) * clearance) * (
+                1 + (2 * side - 1) * self._problem.tolerance
+            )
+            sound[sound] = self._count(motion, edge, order[sound]) == roots["number"][sound] + side
+        if goal is Goal.FREQUENCY:
+            omega[sound] += rise[sound]
+        else:
+            order[sound] -= rise[sound] / slope[sound]
+        rest = asked[~sound]
+        near = found[~sound]
+        rest["guess"][near] = (omega if goal is Goal.FREQUENCY else 1 / (order + 0.5))[~sound][near]
+        roots[~sound] = self._solve(goal, rest)
+        return roots
+
+    def _count(self, system: basis.System, omega_rad_s: Floats, order: Floats) -> Integers:
+        trials = np.zeros(len(order), ROOT)
+        trials["omega"], trials["order"] = omega_rad_s, order
+        trials = self._run(Search(int(Goal.COUNT), system, system, False), trials)
+        return np.where(trials["outcome"] == Outcome.FOUND, np.maximum(trials["number"], 0), -1)
+
+    def _run(self, search: Search, roots: NDArray[Any]) -> NDArray[Any]:
+        roots = roots.copy()
+        if len(roots):
+            self.trial_count += find_roots(self._work, self._problem, search, roots, np.zeros(WIDTH, LANE))
+        return roots

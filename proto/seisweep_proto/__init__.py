@@ -1,0 +1,1 @@
+"""The gRPC API: .proto files, their generated stubs, and conversions to NumPy."""

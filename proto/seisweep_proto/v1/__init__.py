@@ -1,0 +1,1 @@
+"""Package seisweep.v1. `make stubs` writes the modules here."""

@@ -1,0 +1,1 @@
+"""The gRPC servicers: thin, with errors mapped in one place."""

@@ -1,0 +1,223 @@
+"""The queue: jobs, their states, and the one transaction that stores a chunk and marks it done."""
+
+import itertools
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+from google.protobuf import json_format
+
+from seisweep_proto.v1 import sweep_pb2
+from seisweep_server import operations, software_version
+from seisweep_server.errors import NameTakenError, NotFoundError, WrongStateError
+from seisweep_server.store import models, schema
+from seisweep_server.store.cells import insert_rows, to_cells
+from seisweep_server.store.database import Database
+from seisweep_server.sweeps.chunk import Chunk
+from seisweep_server.sweeps.plan import Plan, model_sources
+
+_jobs, _pending = schema.jobs, schema.pending_cases
+_STATUS = sa.select(*(column for column in _jobs.c if column.name != "definition"))
+_SILENCE_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    name: str
+    operation: str
+    model_hash: str | None
+    software_version: str
+    state: str
+    pause_reason: str | None
+    cases_total: int
+    cases_done: int
+    cases_failed: int
+    created_unix_s: float
+    heartbeat_unix_s: float | None
+
+    @property
+    def public_state(self) -> str:
+        """An active job is running if a server has lately said so, and queued otherwise."""
+        if self.state != "active":
+            return self.state
+        return "running" if time.time() - (self.heartbeat_unix_s or 0.0) < _SILENCE_SECONDS else "queued"
+
+
+class Jobs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def create(self, plan: Plan, finished: Chunk | None = None) -> Job:
+        """Store a job, with its result if that is known. The same sweep again returns the job that exists."""
+        sweep = plan.sweep
+        with self._database.writing() as connection:
+            job_id = connection.scalar(sa.select(_jobs.c.id).where(_jobs.c.name == sweep.name))
+            if job_id is None:
+                for model_hash, model in plan.models.items():
+                    models.keep(connection, model_hash, model)
+                insert = _jobs.insert().values(
+                    name=sweep.name,
+                    operation=plan.operation_name,
+                    definition=json_format.MessageToJson(sweep, preserving_proto_field_name=True, indent=None),
+                    model_hash=sweep.model.name or None,
+                    software_version=software_version(),
+                    state="active",
+                    cases_total=plan.case_count,
+                    cases_done=0,
+                    cases_failed=0,
+                    created_unix_s=time.time(),
+                )
+                job_id = connection.scalar(insert.returning(_jobs.c.id))
+                insert_rows(connection, _pending, [(job_id, 0, plan.case_count)])
+            elif _definition(connection, job_id) != sweep:
+                raise NameTakenError(f"a different sweep is named {sweep.name!r}; delete it or choose another name")
+            if finished is not None:
+                _commit(connection, job_id, finished)
+            return _named(connection, sweep.name)
+
+    def named(self, name: str) -> Job:
+        with self._database.reading() as connection:
+            return _named(connection, name)
+
+    def listed(self, after_id: int, limit: int) -> list[Job]:
+        with self._database.reading() as connection:
+            rows = connection.execute(_STATUS.where(_jobs.c.id > after_id).order_by(_jobs.c.id).limit(limit))
+            return [Job(**row) for row in rows.mappings()]
+
+    def definition(self, job_id: int) -> sweep_pb2.Sweep:
+        with self._database.reading() as connection:
+            return _definition(connection, job_id)
+
+    def plan(self, job_id: int) -> Plan:
+        with self._database.reading() as connection:
+            sweep = _definition(connection, job_id)
+            loaded = {source.name: models.load(connection, source.name) for source in model_sources(sweep)}
+        return Plan(sweep, {model_hash: model for model_hash, model in loaded.items() if model is not None})
+
+    def active_ids(self) -> list[int]:
+        with self._database.reading() as connection:
+            return list(connection.scalars(sa.select(_jobs.c.id).where(_jobs.c.state == "active").order_by(_jobs.c.id)))
+
+    def pending(self, job_id: int, limit: int = 1000) -> list[range]:
+        query = sa.select(_pending.c.first_case, _pending.c.end_case).where(_pending.c.job_id == job_id)
+        with self._database.reading() as connection:
+            return [range(*row) for row in connection.execute(query.order_by(_pending.c.first_case).limit(limit))]
+
+    def commit(self, job_id: int, chunk: Chunk) -> bool:
+        """False, with nothing stored, if the job is no longer active or any of the cases is already stored."""
+        with self._database.writing() as connection:
+            return _commit(connection, job_id, chunk)
+
+    def beat(self, job_ids: list[int], alive: bool) -> None:
+        with self._database.writing() as connection:
+            heartbeat = time.time() if alive else None
+            connection.execute(_jobs.update().where(_jobs.c.id.in_(job_ids)).values(heartbeat_unix_s=heartbeat))
+
+    def pause_with_reason(self, job_id: int, reason: str) -> None:
+        with self._database.writing() as connection:
+            update = _jobs.update().where(_jobs.c.id == job_id, _jobs.c.state == "active")
+            connection.execute(update.values(state="paused", pause_reason=reason, heartbeat_unix_s=None))
+
+    def set_state(self, name: str, state: str) -> Job:
+        """Make a job active, paused or cancelled. One that is done stays done."""
+        with self._database.writing() as connection:
+            job = _named(connection, name, lock=True)
+            if job.state not in (state, "done"):
+                _change_state(connection, job, state)
+            return _named(connection, name)
+
+    def retry_failed(self, name: str) -> Job:
+        with self._database.writing() as connection:
+            job = _named(connection, name, lock=True)
+            if job.cases_failed or job.state != "done":
+                _change_state(connection, job, "active")
+            cases, values = schema.cases, schema.case_values
+            is_failed = (cases.c.job_id == job.id) & (cases.c.state == "failed")
+            failed = sa.select(cases.c.case_index).where(is_failed)
+            ranges = _runs_of(connection.scalars(failed.order_by(cases.c.case_index)))
+            insert_rows(connection, _pending, [(job.id, run.start, run.stop) for run in ranges])
+            connection.execute(values.delete().where(values.c.job_id == job.id, values.c.case_index.in_(failed)))
+            connection.execute(cases.delete().where(is_failed))
+            connection.execute(_jobs.update().where(_jobs.c.id == job.id).values(cases_failed=0))
+            return _named(connection, name)
+
+    def delete(self, name: str) -> None:
+        with self._database.writing() as connection:
+            job = _named(connection, name, lock=True)
+            for table in schema.metadata.tables.values():
+                if "job_id" in table.c:
+                    connection.execute(table.delete().where(table.c.job_id == job.id))
+            connection.execute(_jobs.delete().where(_jobs.c.id == job.id))
+
+
+def _named(connection: sa.Connection, name: str, lock: bool = False) -> Job:
+    query = _STATUS.where(_jobs.c.name == name)
+    row = connection.execute(query.with_for_update() if lock else query).mappings().first()
+    if row is None:
+        raise NotFoundError(f"no sweep is named {name!r}")
+    return Job(**row)
+
+
+def _definition(connection: sa.Connection, job_id: int) -> sweep_pb2.Sweep:
+    text = connection.scalar(sa.select(_jobs.c.definition).where(_jobs.c.id == job_id))
+    if text is None:
+        raise NotFoundError("the sweep has been deleted")
+    return json_format.Parse(text, sweep_pb2.Sweep())
+
+
+def _change_state(connection: sa.Connection, job: Job, state: str) -> None:
+    if job.state == "cancelled":
+        raise WrongStateError(f"sweep {job.name!r} was cancelled; delete it to run it again")
+    update = _jobs.update().where(_jobs.c.id == job.id)
+    connection.execute(update.values(state=state, pause_reason=None, heartbeat_unix_s=None))
+
+
+def _runs_of(rising: Any) -> Iterator[range]:
+    for _, run in itertools.groupby(enumerate(rising), key=lambda pair: pair[1] - pair[0]):
+        cases = [case for _, case in run]
+        yield range(cases[0], cases[-1] + 1)
+
+
+def _commit(connection: sa.Connection, job_id: int, chunk: Chunk) -> bool:
+    active = sa.select(_jobs).where(_jobs.c.id == job_id, _jobs.c.state == "active").with_for_update()
+    job = connection.execute(active).first()
+    if job is None or not _take_pending(connection, job_id, chunk.cases):
+        return False
+
+    axes = [axis.name for axis in _definition(connection, job_id).axes]
+    outcomes = zip(chunk.cases, chunk.errors, strict=True)
+    states = [(job_id, case, "done" if error is None else "failed", error) for case, error in outcomes]
+    insert_rows(connection, schema.cases, states)
+    values = [
+        (job_id, case, axis, *((None, value) if isinstance(value, str) else (value, None)))
+        for case, of_case in zip(chunk.cases, chunk.values, strict=True)
+        for axis, value in zip(axes, of_case, strict=True)
+    ]
+    insert_rows(connection, schema.case_values, values)
+    for name, rows in chunk.tables.items():
+        cells = [to_cells(column, rows[column.name]) for column in operations.module_of(job.operation).TABLES[name]]
+        keys = itertools.repeat(job_id), rows["case_index"].tolist(), rows["row_index"].tolist()
+        insert_rows(connection, schema.results[job.operation][name], list(zip(*keys, *cells, strict=False)))
+
+    failed = job.cases_failed + sum(error is not None for error in chunk.errors)
+    done = job.cases_done + chunk.errors.count(None)
+    state = "done" if done + failed == job.cases_total else "active"
+    connection.execute(
+        _jobs.update().where(_jobs.c.id == job_id).values(cases_done=done, cases_failed=failed, state=state)
+    )
+    return True
+
+
+def _take_pending(connection: sa.Connection, job_id: int, cases: range) -> bool:
+    of_job = _pending.c.job_id == job_id
+    query = sa.select(_pending.c.first_case, _pending.c.end_case).where(of_job, _pending.c.first_case <= cases.start)
+    around = connection.execute(query.order_by(_pending.c.first_case.desc()).limit(1)).first()
+    if around is None or around.end_case < cases.stop:
+        return False
+    connection.execute(_pending.delete().where(of_job, _pending.c.first_case == around.first_case))
+    rest = (around.first_case, cases.start), (cases.stop, around.end_case)
+    insert_rows(connection, _pending, [(job_id, first, end) for first, end in rest if first < end])
+    return True

@@ -1,0 +1,1 @@
+"""Sweeps: cases from their numbers, and their dispatch to Dask."""

@@ -1,0 +1,100 @@
+"""Result tables: their declared columns, and their rows in memory and on the wire."""
+
+import enum
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisweep_proto.arrays import pack_array
+from seisweep_proto.v1 import table_pb2
+
+# Column name to values. A null is NaN in a real column and None in any other; those hold objects where they must.
+Rows = dict[str, NDArray[Any]]
+
+_PIECE_BYTES = 2**20
+
+
+class Kind(enum.Enum):
+    REAL = "reals"
+    INTEGER = "integers"
+    TEXT = "texts"
+    ARRAY = "arrays"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind = Kind.REAL
+    nullable: bool = False
+
+
+def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
+    """Rows from what an operation returned: a scalar fills its column, and a nullable column may be left out.
+
+    A NaN or an infinity where none is declared is a fault of ours, and is raised rather than delivered.
+    """
+    count = max((len(v) for v in values.values() if isinstance(v, list | tuple | np.ndarray)), default=0)
+    if unknown := values.keys() - {column.name for column in columns}:
+        raise KeyError(f"undeclared columns {sorted(unknown)}")
+    rows = {}
+    for column in columns:
+        given = values.get(column.name) if column.nullable or not count else values[column.name]
+        if column.kind is Kind.REAL:
+            cells = np.full(count, given, np.float64)
+            finite = np.isfinite(cells).all() or (column.nullable and not np.isinf(cells).any())
+        elif column.kind is Kind.ARRAY:
+            cells = np.full(count, None)
+            for row, array in enumerate(() if given is None else given):
+                cells[row] = None if array is None else np.asarray(array, np.float64)
+            finite = all(np.isfinite(array).all() for array in cells if array is not None)
+        else:
+            plain_integers = column.kind is Kind.INTEGER and not column.nullable and count
+            cells, finite = np.full(count, given, np.int64 if plain_integers else object), True
+        if not finite:
+            raise FloatingPointError(f"the computation gave a value of {column.name} that is not finite")
+        rows[column.name] = cells
+    return rows
+
+
+def row_count(rows: Rows) -> int:
+    return len(next(iter(rows.values())))
+
+
+def row_bytes(columns: Sequence[Column], rows: Rows) -> NDArray[np.int64]:
+    """Roughly the size of each row."""
+    sizes = np.full(row_count(rows), 12 * len(columns), np.int64)
+    for column in columns:
+        if column.kind is Kind.ARRAY:
+            sizes += np.array([0 if array is None else array.nbytes for array in rows[column.name]], np.int64)
+    return sizes
+
+
+def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Table:
+    table = table_pb2.Table(name=name)
+    for column in columns:
+        cells = rows[column.name]
+        message = table.columns.add(name=column.name)
+        if column.nullable:
+            null = np.isnan(cells) if column.kind is Kind.REAL else np.array([cell is None for cell in cells], bool)
+            message.null_rows.extend(np.flatnonzero(null).tolist())
+            cells = cells.copy()
+            cells[null] = {Kind.TEXT: "", Kind.ARRAY: None}.get(column.kind, 0)
+        holder = getattr(message, column.kind.value)
+        holder.SetInParent()
+        if column.kind is Kind.ARRAY:
+            holder.values.extend(pack_array(() if array is None else array) for array in cells)
+        else:
+            holder.values.extend(cells.tolist())
+    return table
+
+
+def to_messages(name: str, columns: Sequence[Column], rows: Rows) -> Iterator[table_pb2.Table]:
+    """The table in pieces of about a megabyte; at least one, so that an empty table still shows its columns."""
+    piece = np.cumsum(row_bytes(columns, rows)) // _PIECE_BYTES
+    starts = [0, *(np.flatnonzero(np.diff(piece)) + 1), row_count(rows)]
+    for start, end in itertools.pairwise(starts):
+        yield to_message(name, columns, {key: cells[start:end] for key, cells in rows.items()})

@@ -1,0 +1,58 @@
+"""A command for each operation."""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from seisweep._cli.common import Arguments, add_command, add_model, connected, model_in, tell
+from seisweep._cli.output import print_tables, readable
+from seisweep._errors import unknown_word
+from seisweep._operations import COMMANDS
+from seisweep._operations.command import Command
+
+if TYPE_CHECKING:
+    from seisweep._table import Result, Table
+
+_MISSING_ROWS_SHOWN = 50
+
+
+def register(commands: Any) -> None:
+    for command in COMMANDS.values():
+        parser = add_command(commands, command.name, command.help, functools.partial(_run, command))
+        add_model(parser)
+        for option in command.options:
+            kind: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"action": "store_true"}
+            parser.add_argument(
+                f"--{option.flag}", dest=f"option {option.flag}", default=None, help=option.help, **kind
+            )
+        parser.add_argument("--table", metavar="NAME", help="print another of the result's tables, such as missing")
+        parser.add_argument("--save", metavar="NAME", help="also store the result, as a one-case sweep")
+
+
+def _run(command: Command, arguments: Arguments) -> None:
+    given = {option: getattr(arguments, f"option {option.flag}") for option in command.options}
+    fields = {o.field: o.value(text, Path(), f"--{o.flag}") for o, text in given.items() if text is not None}
+    model = model_in(arguments)
+    with connected(arguments) as client:
+        result = client._compute(command.name, model, fields, arguments.save)
+    print_result(command, result, arguments)
+
+
+def print_result(command: Command, result: Result, arguments: Arguments) -> None:
+    if arguments.table in (None, command.name):
+        print_tables([command.present(result) if command.present else result], arguments.format)
+        _report_missing(result.missing)
+    elif arguments.table in result.tables:
+        print_tables([result.tables[arguments.table]], arguments.format)
+    else:
+        raise unknown_word("the table", arguments.table, [command.name, *result.tables])
+
+
+def _report_missing(missing: Table) -> None:
+    for row, _ in zip(missing.rows(), range(_MISSING_ROWS_SHOWN), strict=False):
+        reason = row.pop("reason")
+        tell(f"missing: {', '.join(f'{name} {readable(cell)}' for name, cell in row.items())}: {reason}")
+    if len(missing) > _MISSING_ROWS_SHOWN:
+        tell(f"{len(missing) - _MISSING_ROWS_SHOWN} more are missing; --table missing prints them all")

@@ -1,0 +1,126 @@
+"""A sweep's TOML file, or the same as a mapping, into its message."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from seisweep import _notation
+from seisweep._errors import InputError, unknown_word
+from seisweep._formats.models import model_or_name
+from seisweep._formats.text import read_text
+from seisweep._messages import fill
+from seisweep._model import Model, source_of
+from seisweep._operations import COMMANDS
+from seisweep._operations.command import Command, Option
+from seisweep_proto.v1 import sweep_pb2
+
+_CHANGES = ("scale", "add", "set")
+_PLACES = tuple(field.name for field in sweep_pb2.ModelProperty.DESCRIPTOR.fields if field.name != "property")
+
+SweepLike = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def read_sweep(sweep: SweepLike) -> tuple[sweep_pb2.Sweep, Model | str | None]:
+    """The message, and the base model as it was read."""
+    if isinstance(sweep, Mapping):
+        return _build(sweep, Path())
+    path = Path(sweep)
+    text = read_text(path)
+    try:
+        return _build({"name": path.stem} | _table(tomllib.loads(text), "the file"), path.parent)
+    except (tomllib.TOMLDecodeError, InputError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _table(value: Any, place: str, known: Iterable[str] | None = None) -> dict[str, Any]:
+    """Keys match whatever their case, and whether written with dashes or underscores."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{place} must be a table of keys and values")
+    table = {str(key).lower().replace("-", "_"): item for key, item in value.items()}
+    if len(table) < len(value):
+        raise InputError(f"{place} has one key twice, in two spellings")
+    for key in table:
+        if known is not None and key not in known:
+            raise unknown_word(f"in {place}, the key", key, known)
+    return table
+
+
+def _build(document: Mapping[str, Any], folder: Path) -> tuple[sweep_pb2.Sweep, Model | str | None]:
+    top = _table(document, "the sweep", ("name", "model", "model_format", "vary", "sample", *COMMANDS))
+    commands = [command for name, command in COMMANDS.items() if name in top]
+    if len(commands) != 1:
+        raise InputError(f"a sweep needs exactly one of the tables {', '.join(f'[{name}]' for name in COMMANDS)}")
+    command = commands[0]
+    sweep = fill(sweep_pb2.Sweep(), {"name": top.get("name")})
+    options = _options(command)
+    fields = {}
+    for key, value in _table(top[command.name], f"[{command.name}]", options).items():
+        if options[key].field in fields:
+            raise InputError(f"[{command.name}] gives {options[key].flag} twice")
+        fields[options[key].field] = options[key].value(value, folder, f"[{command.name}] {key}")
+    fill(getattr(sweep.operation, command.name), fields)
+
+    base, model_format = None, top.get("model_format")
+    if isinstance(top.get("model"), list | tuple):
+        axis = sweep.axes.add(name="model", change=sweep_pb2.CHANGE_SET)
+        for place, model in enumerate(top["model"]):
+            axis.models.models.append(source_of(model_or_name(model, model_format, folder)))
+            axis.texts.values.append(str(place) if isinstance(model, Model) else os.fspath(model))
+    elif "model" in top:
+        base = model_or_name(top["model"], model_format, folder)
+        sweep.model.CopyFrom(source_of(base))
+
+    if not isinstance(axes := top.get("vary", []), list | tuple):
+        raise InputError("write each axis as [[vary]], with double brackets")
+    for count, entry in enumerate(axes, 1):
+        try:
+            _fill_axis(sweep.axes.add(), entry, command)
+        except InputError as error:
+            raise InputError(f"[[vary]] number {count}: {error}") from None
+    if "sample" in top:
+        fill(sweep.sampling, {"method": "random"} | _table(top["sample"], "[sample]", ("method", "count", "seed")))
+    return sweep, base
+
+
+def _options(command: Command) -> dict[str, Option]:
+    """By flag, and by the field's name, which is the Python argument's."""
+    return {key: option for option in command.options for key in (option.flag.replace("-", "_"), option.field)}
+
+
+def _fill_axis(axis: sweep_pb2.Axis, entry: Any, command: Command) -> None:
+    keys = _table(entry, "it", ("name", "model", "request", *_PLACES, *_CHANGES))
+    changes = [change for change in _CHANGES if change in keys]
+    if len(changes) != 1 or ("model" in keys) == ("request" in keys):
+        raise InputError("it needs one of model and request, and one of scale, add and set")
+    target = str(keys.get("model", keys.get("request"))).lower().replace("-", "_")
+    fill(axis, {"name": keys.get("name", target.replace(".", "_")), "change": changes[0]})
+    if "model" in keys:
+        follow = _table(keys.pop("follow", {}), "follow")
+        fill(axis.model, {"property": target} | {place: keys.get(place) for place in _PLACES})
+        axis.model.follow.update({name: _notation.number(str(power)) for name, power in follow.items()})
+    else:
+        options, (head, dot, rest) = _options(command), target.partition(".")
+        if head not in options:
+            raise unknown_word("the request's option", head, options)
+        if stray := [place for place in _PLACES if place in keys]:
+            raise InputError(f"{stray[0]} goes with model, not with request")
+        axis.request_field = options[head].field + dot + rest
+    try:
+        fill(axis, _values(keys[changes[0]]))
+    except InputError as error:
+        raise InputError(f"{changes[0]}: {error}") from None
+
+
+def _values(given: Any) -> dict[str, Any]:
+    if isinstance(given, str) and not given.strip()[:1].isalpha():
+        if ":" in given and "," not in given:
+            return {"range": dict(zip(("start", "stop", "count"), _notation.span(given), strict=True))}
+        return {"numbers": {"values": _notation.numbers(given)}}
+    if isinstance(given, str):
+        given = _notation.words(given)
+    items = list(given) if isinstance(given, Iterable) else [given]
+    if items and all(isinstance(item, str | bool) for item in items):
+        return {"texts": {"values": [item if isinstance(item, str) else str(item).lower() for item in items]}}
+    return {"numbers": {"values": items}}

@@ -1,0 +1,84 @@
+"""Text files as people really save them: every reader gets its lines, fields and numbers from here."""
+
+import codecs
+import csv
+import math
+import re
+from pathlib import Path
+
+from seisweep._errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, UTF-16 or, failing those, Windows-1252, with every line ending as a line feed."""
+    try:
+        data = path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 4 * data.count(0) > len(data):
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file; save a spreadsheet as CSV")
+    return re.sub(r"\r+\n|\r", "\n", text).translate(_PLAIN)
+
+
+def split_fields(line: str, separator: str | None) -> list[str]:
+    """The fields of a line without their quotes and padding, or the empty ones at its end. None splits at spaces."""
+    try:
+        fields = (
+            line.split() if separator is None else next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        )
+    except csv.Error:
+        fields = [line]
+    fields = [field.strip().strip('"') for field in fields]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
+
+
+def separator_of(line: str) -> str | None:
+    """Told from a line of headings or of numbers. Commas inside spaced numbers are decimal commas."""
+    if ";" in line:
+        return ";"
+    spaced = split_fields(line, None)
+    if len(spaced) > 1 and all(map(is_number, spaced)) and not spaced[0].endswith(","):
+        return None
+    return "," if "," in line else "\t" if "\t" in line.strip() and not any(map(is_number, spaced)) else None
+
+
+def is_number(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
+
+
+class NumberReader:
+    """Reads the numbers of one file, which must keep to either decimal points or decimal commas."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._marks: dict[str, str] = {}
+
+    def __call__(self, field: str, line: int) -> float:
+        value = float(re.sub("[dD]", "e", field).replace(",", ".")) if is_number(field) else math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{self._path}, line {line}: {field[:40]!r} is not a number")
+        self._marks |= {mark: field for mark in ".," if mark in field}
+        if len(self._marks) > 1:
+            raise InputError(
+                f"{self._path}, line {line}: the file has both {self._marks['.']!r} and {self._marks[',']!r}; "
+                "use one decimal mark, and no separator of thousands"
+            )
+        return value

@@ -1,0 +1,104 @@
+"""An Earth model on the client's side."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seisweep._errors import unknown_word
+from seisweep._messages import fill
+from seisweep._table import Table
+from seisweep_proto.v1 import model_pb2
+
+
+class _Optional(TypedDict, total=False):
+    qp: ArrayLike
+    qs: ArrayLike
+    vph_km_s: ArrayLike
+    vsh_km_s: ArrayLike
+    eta: ArrayLike
+    reference_period_s: float
+
+
+class Model:
+    """Made by `Model.profile`, `Model.layers`, `read_model` or `Client.model`. The server checks it when it is used.
+
+    vs = 0 marks a fluid, and a Q of 0 means no loss. With transverse isotropy, vp and vs are the vertical speeds.
+    """
+
+    def __init__(self, message: model_pb2.Model) -> None:
+        self._message = message
+        self._file = ""
+        self._lines: Sequence[int] = ()
+
+    @classmethod
+    def profile(
+        cls,
+        *,
+        depth_km: ArrayLike,
+        vp_km_s: ArrayLike,
+        vs_km_s: ArrayLike,
+        density_g_cm3: ArrayLike,
+        boundary_depths_km: Mapping[str, float] | None = None,
+        **optional: Unpack[_Optional],
+    ) -> "Model":
+        """A planet, in rows from the surface to the centre: linear between rows, with a jump at a repeated depth."""
+        materials = _materials(vp_km_s, vs_km_s, density_g_cm3, optional)
+        message = fill(model_pb2.Model(), {"profile": {"depth_km": depth_km, "materials": materials}})
+        message.profile.boundary_depths_km.update(boundary_depths_km or {})
+        return cls(message)
+
+    @classmethod
+    def layers(
+        cls,
+        *,
+        thickness_km: ArrayLike,
+        vp_km_s: ArrayLike,
+        vs_km_s: ArrayLike,
+        density_g_cm3: ArrayLike,
+        **optional: Unpack[_Optional],
+    ) -> "Model":
+        """Flat layers from the surface down. The last is the half-space, whatever its thickness."""
+        materials = _materials(vp_km_s, vs_km_s, density_g_cm3, optional)
+        return cls(fill(model_pb2.Model(), {"layers": {"thickness_km": thickness_km, "materials": materials}}))
+
+    @property
+    def kind(self) -> str:
+        """The geometry: "profile" or "layers"."""
+        return str(self._message.WhichOneof("kind"))
+
+    @property
+    def table(self) -> Table:
+        """The rows, with the optional columns that the model has."""
+        body = getattr(self._message, self.kind)
+        fields = [*body.ListFields(), *body.materials.ListFields()]
+        return Table({f.name: np.array(values) for f, values in fields if f.is_repeated and f.type == f.TYPE_DOUBLE})
+
+    def __repr__(self) -> str:
+        return f"<Model: {self.kind}{f' from {self._file}' if self._file else ''}>"
+
+    def _read_from(self, file: str, lines: Sequence[int]) -> "Model":
+        self._file, self._lines = file, lines
+        return self
+
+    def _locate(self, complaint: str) -> str:
+        """The server's complaint about the model, with the file and line in front."""
+        if not self._file or not complaint.startswith("model: "):
+            return complaint
+        row = re.match(r"model: (?:row|layer) (\d+)", complaint)
+        line = f", line {self._lines[int(row[1]) - 1]}" if row and self._lines else ""
+        return f"{self._file}{line}: {complaint.removeprefix('model: ')}"
+
+
+def _materials(vp_km_s: ArrayLike, vs_km_s: ArrayLike, density: ArrayLike, optional: _Optional) -> dict[str, Any]:
+    for name in optional.keys() - _Optional.__annotations__.keys():
+        raise unknown_word("the property", name, _Optional.__annotations__)
+    return {"vp_km_s": vp_km_s, "vs_km_s": vs_km_s, "density_g_cm3": density, **optional}
+
+
+def source_of(model: Model | str) -> model_pb2.ModelSource:
+    if isinstance(model, Model):
+        return model_pb2.ModelSource(model=model._message)
+    return fill(model_pb2.ModelSource(), {"name": model})

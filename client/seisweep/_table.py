@@ -1,0 +1,89 @@
+"""Results as named NumPy columns."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisweep_proto.arrays import unpack_array
+from seisweep_proto.v1 import table_pb2
+
+
+class Table:
+    """Columns of one length. `table["period_s"]` is a NumPy array, masked where a value does not apply.
+
+    `len(table)` is the number of rows, and `dict(table)` its columns, as pandas takes them.
+    """
+
+    def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        self._columns = dict(columns)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._columns:
+            raise KeyError(f"no column {name!r} among {', '.join(self._columns)}")
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(next(iter(self._columns.values()), ()))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self)} rows of {', '.join(self._columns)}>"
+
+    def keys(self) -> list[str]:
+        """The names of the columns, in order."""
+        return list(self._columns)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Each row as plain Python values, with None where a value does not apply."""
+        for cells in zip(*(column.tolist() for column in self._columns.values()), strict=True):
+            yield dict(zip(self._columns, cells, strict=True))
+
+
+class Result(Table):
+    """An operation's main table. `tables` holds its others by name."""
+
+    def __init__(self, main: Table, tables: Mapping[str, Table]) -> None:
+        super().__init__(dict(main))
+        self.tables = dict(tables)
+
+    @property
+    def missing(self) -> Table:
+        """What was asked for but does not exist, each row with its reason."""
+        return self.tables.get("missing", Table({}))
+
+
+def _decode(column: table_pb2.Column) -> NDArray[Any]:
+    kind = str(column.WhichOneof("values"))
+    values = getattr(column, kind).values
+    if kind == "arrays":
+        cells = np.full(len(values), None)
+        for row, array in enumerate(values):
+            cells[row] = unpack_array(array)
+    else:
+        cells = np.array(list(values), {"reals": np.float64, "integers": np.int64, "texts": np.str_}[kind])
+    if not column.null_rows:
+        return cells
+    mask = np.zeros(len(cells), bool)
+    mask[list(column.null_rows)] = True
+    if kind == "reals":
+        cells[mask] = np.nan  # so that code which drops the mask does not see a plausible zero
+    return np.ma.masked_array(cells, mask)
+
+
+def from_message(message: table_pb2.Table) -> Table:
+    return Table({column.name: _decode(column) for column in message.columns})
+
+
+def joined(tables: Iterable[Table]) -> Table:
+    """At least one table, all with the same columns, one after another."""
+    pieces = list(tables)
+    columns = {}
+    for name in pieces[0]:
+        parts = [piece[name] for piece in pieces]
+        join: Any = np.ma.concatenate if any(map(np.ma.isMaskedArray, parts)) else np.concatenate
+        columns[name] = join(parts)
+    return Table(columns)

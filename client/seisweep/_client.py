@@ -16,7 +16,7 @@ from seisweep._connection import Connection
 from seisweep._errors import InputError
 from seisweep._formats.models import model_or_name
 from seisweep._messages import fill
-from seisweep._model import Model, source_of
+from seisweep._model import Model
 from seisweep._notation import words
 from seisweep._operations import OperationMethods
 from seisweep._operations.command import ModelLike
@@ -69,14 +69,16 @@ class Client(OperationMethods, SweepMethods):
         given = model_or_name(model)
         with self._connection.calling(given):
             return Model(
-                self._connection.models.GetModel(model_service_pb2.GetModelRequest(model=source_of(given))).model
+                self._connection.models.GetModel(
+                    model_service_pb2.GetModelRequest(model=self._connection.source_of(given))
+                ).model
             )
 
     def save_model(self, name: str, model: ModelLike) -> str:
         """Store a model under a name. Returns the hash of its content."""
         given = model_or_name(model)
         with self._connection.calling(given):
-            request = model_service_pb2.SaveModelRequest(name=name, model=source_of(given))
+            request = model_service_pb2.SaveModelRequest(name=name, model=self._connection.source_of(given))
             return self._connection.models.SaveModel(request).model.hash
 
     def list_models(self) -> Table:
@@ -144,7 +146,7 @@ class Client(OperationMethods, SweepMethods):
         self, operation: str, model: ModelLike | None, fields: Mapping[str, Any], save_as: str | None
     ) -> Result:
         given = None if model is None else model_or_name(model)
-        source = None if given is None else source_of(given)
+        source = None if given is None else self._connection.source_of(given)
         request = fill(modelling_service_pb2.ComputeRequest(), {"model": source, "save_as": save_as})
         fill(getattr(request.operation, operation), fields)
         pieces: dict[str, list[Table]] = {}

@@ -1,5 +1,6 @@
 """The channel to a server, and its statuses as exceptions."""
 
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,19 +8,25 @@ from typing import Any
 import grpc
 
 from seisweep._errors import InputError, NotFoundError, ServerError
+from seisweep._messages import fill
 from seisweep._model import Model
 from seisweep_proto.channel import MESSAGE_SIZE_OPTIONS
+from seisweep_proto.v1 import model_pb2
+from seisweep_proto.v1.model_service_pb2 import UploadModelRequest
 from seisweep_proto.v1.model_service_pb2_grpc import ModelServiceStub
 from seisweep_proto.v1.modelling_service_pb2_grpc import ModellingServiceStub
 from seisweep_proto.v1.result_service_pb2_grpc import ResultServiceStub
 from seisweep_proto.v1.sweep_service_pb2_grpc import SweepServiceStub
 
+_LARGEST_INLINE_BYTES = 2 * 2**20
+_PIECE_BYTES = 2**20
 _REFUSALS = (grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.ALREADY_EXISTS, grpc.StatusCode.FAILED_PRECONDITION)
 
 
 class Connection:
     def __init__(self, address: str) -> None:
         self._address = address
+        self._uploaded: weakref.WeakKeyDictionary[Model, str] = weakref.WeakKeyDictionary()
         local = address.startswith(("unix:", "localhost:", "127.", "[::1]:"))
         self.channel = grpc.insecure_channel(
             address, [*MESSAGE_SIZE_OPTIONS, ("grpc.enable_http_proxy", int(not local))]
@@ -45,6 +52,19 @@ class Connection:
             if code == grpc.StatusCode.UNAVAILABLE:
                 raise ServerError(f"no server answers at {self._address}: {details}") from None
             raise ServerError(f"the server failed ({code.name}): {details}") from None
+
+    def source_of(self, model: Model | str) -> model_pb2.ModelSource:
+        """A large model is uploaded as a stream, once, and then goes by its hash."""
+        if not isinstance(model, Model):
+            return fill(model_pb2.ModelSource(), {"name": model})
+        if model not in self._uploaded:
+            data = model._message.SerializeToString()
+            if len(data) <= _LARGEST_INLINE_BYTES:
+                return model_pb2.ModelSource(model=model._message)
+            pieces = (data[start : start + _PIECE_BYTES] for start in range(0, len(data), _PIECE_BYTES))
+            with self.calling(model):
+                self._uploaded[model] = self.models.UploadModel(UploadModelRequest(data=p) for p in pieces).hash
+        return model_pb2.ModelSource(name=self._uploaded[model])
 
     def pages(self, method: Any, request: Any) -> Iterator[Any]:
         while True:

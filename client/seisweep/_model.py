@@ -96,9 +96,3 @@ def _materials(vp_km_s: ArrayLike, vs_km_s: ArrayLike, density: ArrayLike, optio
     for name in optional.keys() - _Optional.__annotations__.keys():
         raise unknown_word("the property", name, _Optional.__annotations__)
     return {"vp_km_s": vp_km_s, "vs_km_s": vs_km_s, "density_g_cm3": density, **optional}
-
-
-def source_of(model: Model | str) -> model_pb2.ModelSource:
-    if isinstance(model, Model):
-        return model_pb2.ModelSource(model=model._message)
-    return fill(model_pb2.ModelSource(), {"name": model})

@@ -46,7 +46,7 @@ class SweepMethods:
 
     def submit_sweep(self, sweep: SweepLike) -> SweepStatus:
         """Queue a sweep: the path of a sweep file, or a mapping with the same keys. Submitting it again is harmless."""
-        message, model = read_sweep(sweep)
+        message, model = read_sweep(sweep, self._connection.source_of)
         with self._connection.calling(model):
             return _status(self._connection.sweeps.SubmitSweep(pb.SubmitSweepRequest(sweep=message)).status)
 

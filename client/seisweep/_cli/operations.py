@@ -10,7 +10,7 @@ from seisweep._cli.common import Arguments, add_command, add_model, connected, m
 from seisweep._cli.output import print_tables, readable
 from seisweep._errors import unknown_word
 from seisweep._operations import COMMANDS
-from seisweep._operations.command import Command
+from seisweep._operations.command import Command, Option
 
 if TYPE_CHECKING:
     from seisweep._table import Result, Table
@@ -21,8 +21,11 @@ _MISSING_ROWS_SHOWN = 50
 def register(commands: Any) -> None:
     for command in COMMANDS.values():
         parser = add_command(commands, command.name, command.help, functools.partial(_run, command))
-        add_model(parser)
-        for option in command.options:
+        if command.read_files:
+            parser.add_argument("files", metavar="FILES", nargs="+")
+        else:
+            add_model(parser)
+        for option in (*command.file_options, *command.options):
             kind: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"action": "store_true"}
             parser.add_argument(
                 f"--{option.flag}", dest=f"option {option.flag}", default=None, help=option.help, **kind
@@ -32,9 +35,14 @@ def register(commands: Any) -> None:
 
 
 def _run(command: Command, arguments: Arguments) -> None:
-    given = {option: getattr(arguments, f"option {option.flag}") for option in command.options}
-    fields = {o.field: o.value(text, Path(), f"--{o.flag}") for o, text in given.items() if text is not None}
-    model = model_in(arguments)
+    def values(options: tuple[Option, ...]) -> dict[str, Any]:
+        given = {option: getattr(arguments, f"option {option.flag}") for option in options}
+        return {o.field: o.value(text, Path(), f"--{o.flag}") for o, text in given.items() if text is not None}
+
+    fields, read = values(command.options), command.read_files
+    model = (
+        read([Path(file) for file in arguments.files], **values(command.file_options)) if read else model_in(arguments)
+    )
     with connected(arguments) as client:
         result = client._compute(command.name, model, fields, arguments.save)
     print_result(command, result, arguments)

@@ -21,8 +21,18 @@ def print_tables(pages: Iterable[Table], style: str) -> None:
     rest = iter(pages)
     first = next(rest)
     tables = itertools.chain([first], rest)
-    rows = (row for page in tables for row in zip(*(page[name].tolist() for name in page), strict=True))
-    print_rows(first.keys(), rows, style)
+    print_rows(first.keys(), (row for page in tables for row in _unfolded(page)), style)
+
+
+def _unfolded(page: Table) -> Iterator[tuple[Any, ...]]:
+    """The arrays in one row, such as a trace's samples, are all of one length; each of their places is a line."""
+    rows = zip(*(page[name].tolist() for name in page), strict=True)
+    if all(page[name].dtype != object for name in page):
+        yield from rows
+        return
+    for row in rows:
+        length = max((len(cell) for cell in row if hasattr(cell, "shape")), default=1)
+        yield from zip(*(cell.tolist() if hasattr(cell, "shape") else [cell] * length for cell in row), strict=True)
 
 
 def print_rows(names: list[str], rows: Iterable[Iterable[Any]], style: str) -> None:
@@ -36,15 +46,14 @@ def _print_csv(names: list[str], rows: Iterator[Iterable[Any]]) -> None:
 
 
 def _csv_cell(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return "'" + cell if cell.startswith(_FORMULA_STARTS) else cell  # or a spreadsheet would run it
-    return json.dumps(cell.tolist()) if hasattr(cell, "shape") else cell
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
 def _print_json(names: list[str], rows: Iterator[Iterable[Any]]) -> None:
     sys.stdout.write("[")
     for index, row in enumerate(rows):
-        record = json.dumps(dict(zip(names, row, strict=True)), default=lambda array: array.tolist())
+        record = json.dumps(dict(zip(names, row, strict=True)))
         sys.stdout.write(f"{',' if index else ''}\n{record}")
     sys.stdout.write("\n]\n")
 
@@ -62,6 +71,4 @@ def _print_aligned(names: list[str], rows: Iterator[Iterable[Any]]) -> None:
 def readable(cell: Any) -> str:
     if isinstance(cell, float):
         return f"{cell:.7g}"
-    if hasattr(cell, "shape"):
-        return f"[{' x '.join(map(str, cell.shape))} values]"
     return "-" if cell is None else str(cell)

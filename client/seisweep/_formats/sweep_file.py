@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,25 +11,26 @@ from seisweep._errors import InputError, unknown_word
 from seisweep._formats.models import model_or_name
 from seisweep._formats.text import read_text
 from seisweep._messages import fill
-from seisweep._model import Model, source_of
+from seisweep._model import Model
 from seisweep._operations import COMMANDS
 from seisweep._operations.command import Command, Option
-from seisweep_proto.v1 import sweep_pb2
+from seisweep_proto.v1 import model_pb2, sweep_pb2
 
 _CHANGES = ("scale", "add", "set")
 _PLACES = tuple(field.name for field in sweep_pb2.ModelProperty.DESCRIPTOR.fields if field.name != "property")
 
 SweepLike = str | os.PathLike[str] | Mapping[str, Any]
+SourceOf = Callable[[Model | str], model_pb2.ModelSource]
 
 
-def read_sweep(sweep: SweepLike) -> tuple[sweep_pb2.Sweep, Model | str | None]:
+def read_sweep(sweep: SweepLike, source_of: SourceOf) -> tuple[sweep_pb2.Sweep, Model | str | None]:
     """The message, and the base model as it was read."""
     if isinstance(sweep, Mapping):
-        return _build(sweep, Path())
+        return _build(sweep, Path(), source_of)
     path = Path(sweep)
     text = read_text(path)
     try:
-        return _build({"name": path.stem} | _table(tomllib.loads(text), "the file"), path.parent)
+        return _build({"name": path.stem} | _table(tomllib.loads(text), "the file"), path.parent, source_of)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -47,20 +48,28 @@ def _table(value: Any, place: str, known: Iterable[str] | None = None) -> dict[s
     return table
 
 
-def _build(document: Mapping[str, Any], folder: Path) -> tuple[sweep_pb2.Sweep, Model | str | None]:
+def _build(
+    document: Mapping[str, Any], folder: Path, source_of: SourceOf
+) -> tuple[sweep_pb2.Sweep, Model | str | None]:
     top = _table(document, "the sweep", ("name", "model", "model_format", "vary", "sample", *COMMANDS))
     commands = [command for name, command in COMMANDS.items() if name in top]
     if len(commands) != 1:
         raise InputError(f"a sweep needs exactly one of the tables {', '.join(f'[{name}]' for name in COMMANDS)}")
     command = commands[0]
     sweep = fill(sweep_pb2.Sweep(), {"name": top.get("name")})
-    options = _options(command)
+    options = _options((*command.options, *command.file_options))
+    keys = _table(top[command.name], f"[{command.name}]", [*options, *(["files"] if command.read_files else [])])
+    files = keys.pop("files", None)
     fields = {}
-    for key, value in _table(top[command.name], f"[{command.name}]", options).items():
+    for key, value in keys.items():
         if options[key].field in fields:
             raise InputError(f"[{command.name}] gives {options[key].flag} twice")
         fields[options[key].field] = options[key].value(value, folder, f"[{command.name}] {key}")
+    for_files = {option.field: fields.pop(option.field) for option in command.file_options if option.field in fields}
     fill(getattr(sweep.operation, command.name), fields)
+    if command.read_files and files is not None:
+        paths = [folder / str(file) for file in (files if isinstance(files, list | tuple) else [files])]
+        top["model"] = command.read_files(paths, **for_files)
 
     base, model_format = None, top.get("model_format")
     if isinstance(top.get("model"), list | tuple):
@@ -84,9 +93,9 @@ def _build(document: Mapping[str, Any], folder: Path) -> tuple[sweep_pb2.Sweep, 
     return sweep, base
 
 
-def _options(command: Command) -> dict[str, Option]:
+def _options(options: tuple[Option, ...]) -> dict[str, Option]:
     """By flag, and by the field's name, which is the Python argument's."""
-    return {key: option for option in command.options for key in (option.flag.replace("-", "_"), option.field)}
+    return {key: option for option in options for key in (option.flag.replace("-", "_"), option.field)}
 
 
 def _fill_axis(axis: sweep_pb2.Axis, entry: Any, command: Command) -> None:
@@ -101,7 +110,7 @@ def _fill_axis(axis: sweep_pb2.Axis, entry: Any, command: Command) -> None:
         fill(axis.model, {"property": target} | {place: keys.get(place) for place in _PLACES})
         axis.model.follow.update({name: _notation.number(str(power)) for name, power in follow.items()})
     else:
-        options, (head, dot, rest) = _options(command), target.partition(".")
+        options, (head, dot, rest) = _options(command.options), target.partition(".")
         if head not in options:
             raise unknown_word("the request's option", head, options)
         if stray := [place for place in _PLACES if place in keys]:

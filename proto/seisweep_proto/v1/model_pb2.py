@@ -22,9 +22,11 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import blocks_pb2 as seisweep__proto_dot_v1_dot_blocks__pb2
+from seisweep_proto.v1 import recordings_pb2 as seisweep__proto_dot_v1_dot_recordings__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/model.proto\x12\x0bseisweep.v1\"_\n\x05Model\x12\'\n\x07profile\x18\x01 \x01(\x0b\x32\x14.seisweep.v1.ProfileH\x00\x12%\n\x06layers\x18\x02 \x01(\x0b\x32\x13.seisweep.v1.LayersH\x00\x42\x06\n\x04kind\"\xc5\x01\n\tMaterials\x12\x0f\n\x07vp_km_s\x18\x01 \x03(\x01\x12\x0f\n\x07vs_km_s\x18\x02 \x03(\x01\x12\x15\n\rdensity_g_cm3\x18\x03 \x03(\x01\x12\n\n\x02qp\x18\x04 \x03(\x01\x12\n\n\x02qs\x18\x05 \x03(\x01\x12\x10\n\x08vph_km_s\x18\x06 \x03(\x01\x12\x10\n\x08vsh_km_s\x18\x07 \x03(\x01\x12\x0b\n\x03\x65ta\x18\x08 \x03(\x01\x12\x1f\n\x12reference_period_s\x18\t \x01(\x01H\x00\x88\x01\x01\x42\x15\n\x13_reference_period_s\"\xc7\x01\n\x07Profile\x12\x10\n\x08\x64\x65pth_km\x18\x01 \x03(\x01\x12)\n\tmaterials\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Materials\x12\x46\n\x12\x62oundary_depths_km\x18\x03 \x03(\x0b\x32*.seisweep.v1.Profile.BoundaryDepthsKmEntry\x1a\x37\n\x15\x42oundaryDepthsKmEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"I\n\x06Layers\x12\x14\n\x0cthickness_km\x18\x01 \x03(\x01\x12)\n\tmaterials\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Materials\"L\n\x0bModelSource\x12\x0e\n\x04name\x18\x01 \x01(\tH\x00\x12#\n\x05model\x18\x02 \x01(\x0b\x32\x12.seisweep.v1.ModelH\x00\x42\x08\n\x06sourceb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/model.proto\x12\x0bseisweep.v1\x1a\x1eseisweep_proto/v1/blocks.proto\x1a\"seisweep_proto/v1/recordings.proto\"\xb5\x01\n\x05Model\x12\'\n\x07profile\x18\x01 \x01(\x0b\x32\x14.seisweep.v1.ProfileH\x00\x12%\n\x06layers\x18\x02 \x01(\x0b\x32\x13.seisweep.v1.LayersH\x00\x12%\n\x06\x62locks\x18\x03 \x01(\x0b\x32\x13.seisweep.v1.BlocksH\x00\x12-\n\nrecordings\x18\x04 \x01(\x0b\x32\x17.seisweep.v1.RecordingsH\x00\x42\x06\n\x04kind\"\xc5\x01\n\tMaterials\x12\x0f\n\x07vp_km_s\x18\x01 \x03(\x01\x12\x0f\n\x07vs_km_s\x18\x02 \x03(\x01\x12\x15\n\rdensity_g_cm3\x18\x03 \x03(\x01\x12\n\n\x02qp\x18\x04 \x03(\x01\x12\n\n\x02qs\x18\x05 \x03(\x01\x12\x10\n\x08vph_km_s\x18\x06 \x03(\x01\x12\x10\n\x08vsh_km_s\x18\x07 \x03(\x01\x12\x0b\n\x03\x65ta\x18\x08 \x03(\x01\x12\x1f\n\x12reference_period_s\x18\t \x01(\x01H\x00\x88\x01\x01\x42\x15\n\x13_reference_period_s\"\xc7\x01\n\x07Profile\x12\x10\n\x08\x64\x65pth_km\x18\x01 \x03(\x01\x12)\n\tmaterials\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Materials\x12\x46\n\x12\x62oundary_depths_km\x18\x03 \x03(\x0b\x32*.seisweep.v1.Profile.BoundaryDepthsKmEntry\x1a\x37\n\x15\x42oundaryDepthsKmEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"I\n\x06Layers\x12\x14\n\x0cthickness_km\x18\x01 \x03(\x01\x12)\n\tmaterials\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Materials\"L\n\x0bModelSource\x12\x0e\n\x04name\x18\x01 \x01(\tH\x00\x12#\n\x05model\x18\x02 \x01(\x0b\x32\x12.seisweep.v1.ModelH\x00\x42\x08\n\x06sourceb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,16 +35,16 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PROFILE_BOUNDARYDEPTHSKMENTRY']._loaded_options = None
   _globals['_PROFILE_BOUNDARYDEPTHSKMENTRY']._serialized_options = b'8\001'
-  _globals['_MODEL']._serialized_start=46
-  _globals['_MODEL']._serialized_end=141
-  _globals['_MATERIALS']._serialized_start=144
-  _globals['_MATERIALS']._serialized_end=341
-  _globals['_PROFILE']._serialized_start=344
-  _globals['_PROFILE']._serialized_end=543
-  _globals['_PROFILE_BOUNDARYDEPTHSKMENTRY']._serialized_start=488
-  _globals['_PROFILE_BOUNDARYDEPTHSKMENTRY']._serialized_end=543
-  _globals['_LAYERS']._serialized_start=545
-  _globals['_LAYERS']._serialized_end=618
-  _globals['_MODELSOURCE']._serialized_start=620
-  _globals['_MODELSOURCE']._serialized_end=696
+  _globals['_MODEL']._serialized_start=115
+  _globals['_MODEL']._serialized_end=296
+  _globals['_MATERIALS']._serialized_start=299
+  _globals['_MATERIALS']._serialized_end=496
+  _globals['_PROFILE']._serialized_start=499
+  _globals['_PROFILE']._serialized_end=698
+  _globals['_PROFILE_BOUNDARYDEPTHSKMENTRY']._serialized_start=643
+  _globals['_PROFILE_BOUNDARYDEPTHSKMENTRY']._serialized_end=698
+  _globals['_LAYERS']._serialized_start=700
+  _globals['_LAYERS']._serialized_end=773
+  _globals['_MODELSOURCE']._serialized_start=775
+  _globals['_MODELSOURCE']._serialized_end=851
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,8 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from seisweep_proto.v1 import blocks_pb2 as _blocks_pb2
+from seisweep_proto.v1 import recordings_pb2 as _recordings_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -20,12 +22,14 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Model(_message.Message):
-    """An immutable Earth model, identified by a hash of its content."""
+    """What an operation acts on: an Earth model or, for stacking, recordings. Immutable, and identified by a hash of its content."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     PROFILE_FIELD_NUMBER: _builtins.int
     LAYERS_FIELD_NUMBER: _builtins.int
+    BLOCKS_FIELD_NUMBER: _builtins.int
+    RECORDINGS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def profile(self) -> Global___Profile:
         """A spherically symmetric planet."""
@@ -34,17 +38,27 @@ class Model(_message.Message):
     def layers(self) -> Global___Layers:
         """Flat homogeneous layers over a half-space."""
 
+    @_builtins.property
+    def blocks(self) -> _blocks_pb2.Blocks:
+        """A three-dimensional block structure."""
+
+    @_builtins.property
+    def recordings(self) -> _recordings_pb2.Recordings:
+        """The records of an array of sensors."""
+
     def __init__(
         self,
         *,
         profile: Global___Profile | None = ...,
         layers: Global___Layers | None = ...,
+        blocks: _blocks_pb2.Blocks | None = ...,
+        recordings: _recordings_pb2.Recordings | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "layers", b"layers", "profile", b"profile"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["blocks", b"blocks", "kind", b"kind", "layers", b"layers", "profile", b"profile", "recordings", b"recordings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "layers", b"layers", "profile", b"profile"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocks", b"blocks", "kind", b"kind", "layers", b"layers", "profile", b"profile", "recordings", b"recordings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["profile", "layers"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["profile", "layers", "blocks", "recordings"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

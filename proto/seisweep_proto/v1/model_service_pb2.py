@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from seisweep_proto.v1 import model_pb2 as seisweep__proto_dot_v1_dot_model__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/model_service.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\"J\n\x0cModelSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04hash\x18\x02 \x01(\t\x12\x0c\n\x04kind\x18\x03 \x01(\t\x12\x10\n\x08\x62uilt_in\x18\x04 \x01(\x08\":\n\x0fGetModelRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\"C\n\x10GetModelResponse\x12!\n\x05model\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Model\x12\x0c\n\x04hash\x18\x02 \x01(\t\"I\n\x10SaveModelRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x05model\x18\x02 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\"=\n\x11SaveModelResponse\x12(\n\x05model\x18\x01 \x01(\x0b\x32\x19.seisweep.v1.ModelSummary\":\n\x11ListModelsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"X\n\x12ListModelsResponse\x12)\n\x06models\x18\x01 \x03(\x0b\x32\x19.seisweep.v1.ModelSummary\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\"\n\x12\x44\x65leteModelRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteModelResponse2\xc4\x02\n\x0cModelService\x12G\n\x08GetModel\x12\x1c.seisweep.v1.GetModelRequest\x1a\x1d.seisweep.v1.GetModelResponse\x12J\n\tSaveModel\x12\x1d.seisweep.v1.SaveModelRequest\x1a\x1e.seisweep.v1.SaveModelResponse\x12M\n\nListModels\x12\x1e.seisweep.v1.ListModelsRequest\x1a\x1f.seisweep.v1.ListModelsResponse\x12P\n\x0b\x44\x65leteModel\x12\x1f.seisweep.v1.DeleteModelRequest\x1a .seisweep.v1.DeleteModelResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/model_service.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\"J\n\x0cModelSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04hash\x18\x02 \x01(\t\x12\x0c\n\x04kind\x18\x03 \x01(\t\x12\x10\n\x08\x62uilt_in\x18\x04 \x01(\x08\":\n\x0fGetModelRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\"C\n\x10GetModelResponse\x12!\n\x05model\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Model\x12\x0c\n\x04hash\x18\x02 \x01(\t\"I\n\x10SaveModelRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x05model\x18\x02 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\"=\n\x11SaveModelResponse\x12(\n\x05model\x18\x01 \x01(\x0b\x32\x19.seisweep.v1.ModelSummary\"\"\n\x12UploadModelRequest\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"#\n\x13UploadModelResponse\x12\x0c\n\x04hash\x18\x01 \x01(\t\":\n\x11ListModelsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"X\n\x12ListModelsResponse\x12)\n\x06models\x18\x01 \x03(\x0b\x32\x19.seisweep.v1.ModelSummary\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\"\n\x12\x44\x65leteModelRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteModelResponse2\x98\x03\n\x0cModelService\x12G\n\x08GetModel\x12\x1c.seisweep.v1.GetModelRequest\x1a\x1d.seisweep.v1.GetModelResponse\x12J\n\tSaveModel\x12\x1d.seisweep.v1.SaveModelRequest\x1a\x1e.seisweep.v1.SaveModelResponse\x12R\n\x0bUploadModel\x12\x1f.seisweep.v1.UploadModelRequest\x1a .seisweep.v1.UploadModelResponse(\x01\x12M\n\nListModels\x12\x1e.seisweep.v1.ListModelsRequest\x1a\x1f.seisweep.v1.ListModelsResponse\x12P\n\x0b\x44\x65leteModel\x12\x1f.seisweep.v1.DeleteModelRequest\x1a .seisweep.v1.DeleteModelResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,14 +42,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SAVEMODELREQUEST']._serialized_end=363
   _globals['_SAVEMODELRESPONSE']._serialized_start=365
   _globals['_SAVEMODELRESPONSE']._serialized_end=426
-  _globals['_LISTMODELSREQUEST']._serialized_start=428
-  _globals['_LISTMODELSREQUEST']._serialized_end=486
-  _globals['_LISTMODELSRESPONSE']._serialized_start=488
-  _globals['_LISTMODELSRESPONSE']._serialized_end=576
-  _globals['_DELETEMODELREQUEST']._serialized_start=578
-  _globals['_DELETEMODELREQUEST']._serialized_end=612
-  _globals['_DELETEMODELRESPONSE']._serialized_start=614
-  _globals['_DELETEMODELRESPONSE']._serialized_end=635
-  _globals['_MODELSERVICE']._serialized_start=638
-  _globals['_MODELSERVICE']._serialized_end=962
+  _globals['_UPLOADMODELREQUEST']._serialized_start=428
+  _globals['_UPLOADMODELREQUEST']._serialized_end=462
+  _globals['_UPLOADMODELRESPONSE']._serialized_start=464
+  _globals['_UPLOADMODELRESPONSE']._serialized_end=499
+  _globals['_LISTMODELSREQUEST']._serialized_start=501
+  _globals['_LISTMODELSREQUEST']._serialized_end=559
+  _globals['_LISTMODELSRESPONSE']._serialized_start=561
+  _globals['_LISTMODELSRESPONSE']._serialized_end=649
+  _globals['_DELETEMODELREQUEST']._serialized_start=651
+  _globals['_DELETEMODELREQUEST']._serialized_end=685
+  _globals['_DELETEMODELRESPONSE']._serialized_start=687
+  _globals['_DELETEMODELRESPONSE']._serialized_end=708
+  _globals['_MODELSERVICE']._serialized_start=711
+  _globals['_MODELSERVICE']._serialized_end=1119
 # @@protoc_insertion_point(module_scope)

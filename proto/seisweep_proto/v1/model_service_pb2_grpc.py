@@ -45,6 +45,11 @@ class ModelServiceStub:
                 request_serializer=seisweep__proto_dot_v1_dot_model__service__pb2.SaveModelRequest.SerializeToString,
                 response_deserializer=seisweep__proto_dot_v1_dot_model__service__pb2.SaveModelResponse.FromString,
                 _registered_method=True)
+        self.UploadModel = channel.stream_unary(
+                '/seisweep.v1.ModelService/UploadModel',
+                request_serializer=seisweep__proto_dot_v1_dot_model__service__pb2.UploadModelRequest.SerializeToString,
+                response_deserializer=seisweep__proto_dot_v1_dot_model__service__pb2.UploadModelResponse.FromString,
+                _registered_method=True)
         self.ListModels = channel.unary_unary(
                 '/seisweep.v1.ModelService/ListModels',
                 request_serializer=seisweep__proto_dot_v1_dot_model__service__pb2.ListModelsRequest.SerializeToString,
@@ -70,6 +75,13 @@ class ModelServiceServicer:
 
     def SaveModel(self, request, context):
         """Stores a model under a name. Repeating the call changes nothing; a name held by another model is ALREADY_EXISTS.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UploadModel(self, request_iterator, context):
+        """Stores a model that is too large for one message. Requests can then name it by its hash.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -101,6 +113,11 @@ def add_ModelServiceServicer_to_server(servicer, server):
                     servicer.SaveModel,
                     request_deserializer=seisweep__proto_dot_v1_dot_model__service__pb2.SaveModelRequest.FromString,
                     response_serializer=seisweep__proto_dot_v1_dot_model__service__pb2.SaveModelResponse.SerializeToString,
+            ),
+            'UploadModel': grpc.stream_unary_rpc_method_handler(
+                    servicer.UploadModel,
+                    request_deserializer=seisweep__proto_dot_v1_dot_model__service__pb2.UploadModelRequest.FromString,
+                    response_serializer=seisweep__proto_dot_v1_dot_model__service__pb2.UploadModelResponse.SerializeToString,
             ),
             'ListModels': grpc.unary_unary_rpc_method_handler(
                     servicer.ListModels,
@@ -168,6 +185,33 @@ class ModelService:
             '/seisweep.v1.ModelService/SaveModel',
             seisweep__proto_dot_v1_dot_model__service__pb2.SaveModelRequest.SerializeToString,
             seisweep__proto_dot_v1_dot_model__service__pb2.SaveModelResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UploadModel(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_unary(
+            request_iterator,
+            target,
+            '/seisweep.v1.ModelService/UploadModel',
+            seisweep__proto_dot_v1_dot_model__service__pb2.UploadModelRequest.SerializeToString,
+            seisweep__proto_dot_v1_dot_model__service__pb2.UploadModelResponse.FromString,
             options,
             channel_credentials,
             insecure,

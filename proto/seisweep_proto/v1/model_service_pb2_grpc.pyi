@@ -37,6 +37,8 @@ class ModelServiceStub:
     """Checks a model and returns it with its hash."""
     SaveModel: _grpc.UnaryUnaryMultiCallable[_model_service_pb2.SaveModelRequest, _model_service_pb2.SaveModelResponse]
     """Stores a model under a name. Repeating the call changes nothing; a name held by another model is ALREADY_EXISTS."""
+    UploadModel: _grpc.StreamUnaryMultiCallable[_model_service_pb2.UploadModelRequest, _model_service_pb2.UploadModelResponse]
+    """Stores a model that is too large for one message. Requests can then name it by its hash."""
     ListModels: _grpc.UnaryUnaryMultiCallable[_model_service_pb2.ListModelsRequest, _model_service_pb2.ListModelsResponse]
     """Lists built-in and stored names, in order."""
     DeleteModel: _grpc.UnaryUnaryMultiCallable[_model_service_pb2.DeleteModelRequest, _model_service_pb2.DeleteModelResponse]
@@ -51,6 +53,8 @@ class ModelServiceAsyncStub(ModelServiceStub):
     """Checks a model and returns it with its hash."""
     SaveModel: _aio.UnaryUnaryMultiCallable[_model_service_pb2.SaveModelRequest, _model_service_pb2.SaveModelResponse]  # type: ignore[assignment]
     """Stores a model under a name. Repeating the call changes nothing; a name held by another model is ALREADY_EXISTS."""
+    UploadModel: _aio.StreamUnaryMultiCallable[_model_service_pb2.UploadModelRequest, _model_service_pb2.UploadModelResponse]  # type: ignore[assignment]
+    """Stores a model that is too large for one message. Requests can then name it by its hash."""
     ListModels: _aio.UnaryUnaryMultiCallable[_model_service_pb2.ListModelsRequest, _model_service_pb2.ListModelsResponse]  # type: ignore[assignment]
     """Lists built-in and stored names, in order."""
     DeleteModel: _aio.UnaryUnaryMultiCallable[_model_service_pb2.DeleteModelRequest, _model_service_pb2.DeleteModelResponse]  # type: ignore[assignment]
@@ -74,6 +78,14 @@ class ModelServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_model_service_pb2.SaveModelResponse, _abc.Awaitable[_model_service_pb2.SaveModelResponse]]:
         """Stores a model under a name. Repeating the call changes nothing; a name held by another model is ALREADY_EXISTS."""
+
+    @_abc_1.abstractmethod
+    def UploadModel(
+        self,
+        request_iterator: _MaybeAsyncIterator[_model_service_pb2.UploadModelRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_model_service_pb2.UploadModelResponse, _abc.Awaitable[_model_service_pb2.UploadModelResponse]]:
+        """Stores a model that is too large for one message. Requests can then name it by its hash."""
 
     @_abc_1.abstractmethod
     def ListModels(

@@ -22,16 +22,21 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import arrivals_pb2 as seisweep__proto_dot_v1_dot_arrivals__pb2
+from seisweep_proto.v1 import rays_pb2 as seisweep__proto_dot_v1_dot_rays__pb2
+from seisweep_proto.v1 import stack_pb2 as seisweep__proto_dot_v1_dot_stack__pb2
 from seisweep_proto.v1 import surface_waves_pb2 as seisweep__proto_dot_v1_dot_surface__waves__pb2
+from seisweep_proto.v1 import synth_pb2 as seisweep__proto_dot_v1_dot_synth__pb2
+from seisweep_proto.v1 import times_pb2 as seisweep__proto_dot_v1_dot_times__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!seisweep_proto/v1/operation.proto\x12\x0bseisweep.v1\x1a%seisweep_proto/v1/surface_waves.proto\"j\n\tOperation\x12-\n\ndispersion\x18\x01 \x01(\x0b\x32\x17.seisweep.v1.DispersionH\x00\x12#\n\x05modes\x18\x02 \x01(\x0b\x32\x12.seisweep.v1.ModesH\x00\x42\t\n\x07requestb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!seisweep_proto/v1/operation.proto\x12\x0bseisweep.v1\x1a seisweep_proto/v1/arrivals.proto\x1a\x1cseisweep_proto/v1/rays.proto\x1a\x1dseisweep_proto/v1/stack.proto\x1a%seisweep_proto/v1/surface_waves.proto\x1a\x1dseisweep_proto/v1/synth.proto\x1a\x1dseisweep_proto/v1/times.proto\"\xa7\x02\n\tOperation\x12-\n\ndispersion\x18\x01 \x01(\x0b\x32\x17.seisweep.v1.DispersionH\x00\x12#\n\x05modes\x18\x02 \x01(\x0b\x32\x12.seisweep.v1.ModesH\x00\x12#\n\x05times\x18\x03 \x01(\x0b\x32\x12.seisweep.v1.TimesH\x00\x12#\n\x05stack\x18\x04 \x01(\x0b\x32\x12.seisweep.v1.StackH\x00\x12)\n\x08\x61rrivals\x18\x05 \x01(\x0b\x32\x15.seisweep.v1.ArrivalsH\x00\x12#\n\x05synth\x18\x06 \x01(\x0b\x32\x12.seisweep.v1.SynthH\x00\x12!\n\x04rays\x18\x07 \x01(\x0b\x32\x11.seisweep.v1.RaysH\x00\x42\t\n\x07requestb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.operation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_OPERATION']._serialized_start=89
-  _globals['_OPERATION']._serialized_end=195
+  _globals['_OPERATION']._serialized_start=247
+  _globals['_OPERATION']._serialized_end=542
 # @@protoc_insertion_point(module_scope)

@@ -5,7 +5,12 @@ isort:skip_file
 
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from seisweep_proto.v1 import arrivals_pb2 as _arrivals_pb2
+from seisweep_proto.v1 import rays_pb2 as _rays_pb2
+from seisweep_proto.v1 import stack_pb2 as _stack_pb2
 from seisweep_proto.v1 import surface_waves_pb2 as _surface_waves_pb2
+from seisweep_proto.v1 import synth_pb2 as _synth_pb2
+from seisweep_proto.v1 import times_pb2 as _times_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -25,6 +30,11 @@ class Operation(_message.Message):
 
     DISPERSION_FIELD_NUMBER: _builtins.int
     MODES_FIELD_NUMBER: _builtins.int
+    TIMES_FIELD_NUMBER: _builtins.int
+    STACK_FIELD_NUMBER: _builtins.int
+    ARRIVALS_FIELD_NUMBER: _builtins.int
+    SYNTH_FIELD_NUMBER: _builtins.int
+    RAYS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def dispersion(self) -> _surface_waves_pb2.Dispersion:
         """Surface-wave velocities."""
@@ -33,17 +43,42 @@ class Operation(_message.Message):
     def modes(self) -> _surface_waves_pb2.Modes:
         """Normal-mode frequencies."""
 
+    @_builtins.property
+    def times(self) -> _times_pb2.Times:
+        """Travel times in a sphere."""
+
+    @_builtins.property
+    def stack(self) -> _stack_pb2.Stack:
+        """Array stacking."""
+
+    @_builtins.property
+    def arrivals(self) -> _arrivals_pb2.Arrivals:
+        """Rays in flat layers."""
+
+    @_builtins.property
+    def synth(self) -> _synth_pb2.Synth:
+        """Seismograms."""
+
+    @_builtins.property
+    def rays(self) -> _rays_pb2.Rays:
+        """Rays in three dimensions."""
+
     def __init__(
         self,
         *,
         dispersion: _surface_waves_pb2.Dispersion | None = ...,
         modes: _surface_waves_pb2.Modes | None = ...,
+        times: _times_pb2.Times | None = ...,
+        stack: _stack_pb2.Stack | None = ...,
+        arrivals: _arrivals_pb2.Arrivals | None = ...,
+        synth: _synth_pb2.Synth | None = ...,
+        rays: _rays_pb2.Rays | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["dispersion", b"dispersion", "modes", b"modes", "request", b"request"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["arrivals", b"arrivals", "dispersion", b"dispersion", "modes", b"modes", "rays", b"rays", "request", b"request", "stack", b"stack", "synth", b"synth", "times", b"times"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dispersion", b"dispersion", "modes", b"modes", "request", b"request"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrivals", b"arrivals", "dispersion", b"dispersion", "modes", b"modes", "rays", b"rays", "request", b"request", "stack", b"stack", "synth", b"synth", "times", b"times"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["dispersion", "modes"]  # noqa: Y015
+    _WhichOneofReturnType_request: _TypeAlias = _typing.Literal["dispersion", "modes", "times", "stack", "arrivals", "synth", "rays"]  # noqa: Y015
     _WhichOneofArgType_request: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_request) -> _WhichOneofReturnType_request | None: ...
 

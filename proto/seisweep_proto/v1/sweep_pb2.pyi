@@ -229,10 +229,16 @@ class ModelProperty(_message.Message):
     DEPTH_KM_FIELD_NUMBER: _builtins.int
     LAYER_FIELD_NUMBER: _builtins.int
     FOLLOW_FIELD_NUMBER: _builtins.int
+    BLOCK_FIELD_NUMBER: _builtins.int
+    SURFACE_FIELD_NUMBER: _builtins.int
     property: _builtins.str
     """vp, vs, density, qp, qs, vph, vsh or eta; in layers also thickness; in a profile also discontinuity."""
     layer: _builtins.int
     """In layers: which one, counted from 1. Default: all."""
+    block: _builtins.str
+    """In a block structure: the name of a block. Default: all."""
+    surface: _builtins.str
+    """In a block structure: the name of the surface whose property this is."""
     @_builtins.property
     def depth_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """In a profile: the top and bottom of the part, or the depth of the discontinuity. Default: all of it."""
@@ -248,10 +254,12 @@ class ModelProperty(_message.Message):
         depth_km: _abc.Iterable[_builtins.float] | None = ...,
         layer: _builtins.int | None = ...,
         follow: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        block: _builtins.str = ...,
+        surface: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_layer", b"_layer", "layer", b"layer"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_layer", b"_layer", "depth_km", b"depth_km", "follow", b"follow", "layer", b"layer", "property", b"property"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_layer", b"_layer", "block", b"block", "depth_km", b"depth_km", "follow", b"follow", "layer", b"layer", "property", b"property", "surface", b"surface"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__layer: _TypeAlias = _typing.Literal["layer"]  # noqa: Y015
     _WhichOneofArgType__layer: _TypeAlias = _typing.Literal["_layer", b"_layer"]  # noqa: Y015

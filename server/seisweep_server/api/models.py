@@ -1,6 +1,9 @@
 """ModelService, and how a `ModelSource` becomes a model."""
 
+from collections.abc import Iterator
 from typing import Any
+
+from google.protobuf.message import DecodeError
 
 from seisweep_proto.v1 import model_pb2, model_service_pb2_grpc
 from seisweep_proto.v1 import model_service_pb2 as pb
@@ -9,6 +12,8 @@ from seisweep_server.errors import InvalidFieldError, NameTakenError, NotFoundEr
 from seisweep_server.models import CheckedModel
 from seisweep_server.models.built_in import BUILT_IN, built_in_model
 from seisweep_server.store import Store
+
+_MOST_UPLOADED_BYTES = 900 * 2**20  # SQLite and PostgreSQL hold up to 1 GB in a cell
 
 
 def resolve(store: Store, source: model_pb2.ModelSource) -> CheckedModel:
@@ -38,6 +43,19 @@ class ModelServicer(model_service_pb2_grpc.ModelServiceServicer):
         model = resolve(self._store, request.model)
         self._store.models.save(request.name, model)
         return pb.SaveModelResponse(model=pb.ModelSummary(name=request.name, hash=model.hash, kind=model.kind))
+
+    def UploadModel(self, request_iterator: Iterator[pb.UploadModelRequest], context: Any) -> pb.UploadModelResponse:
+        data = bytearray()
+        for piece in request_iterator:
+            data += piece.data
+            if len(data) > _MOST_UPLOADED_BYTES:
+                raise InvalidFieldError("model", f"is larger than the limit, {_MOST_UPLOADED_BYTES // 2**20} MiB")
+        try:
+            model = CheckedModel(model_pb2.Model.FromString(bytes(data)))
+        except DecodeError:
+            raise InvalidFieldError("data", "is not a serialized Model") from None
+        self._store.models.keep(model)
+        return pb.UploadModelResponse(hash=model.hash)
 
     def ListModels(self, request: pb.ListModelsRequest, context: Any) -> pb.ListModelsResponse:
         size, [after] = paging.page_size(request, 1000), paging.key_in_token(request) or [""]

@@ -31,6 +31,10 @@ class Models:
             named = connection.scalar(sa.select(_names.c.hash).where(_names.c.name == name_or_hash))
             return load(connection, named or name_or_hash)
 
+    def keep(self, model: CheckedModel) -> None:
+        with self._database.writing() as connection:
+            keep(connection, model.hash, model)
+
     def save(self, name: str, model: CheckedModel) -> None:
         with self._database.writing() as connection:
             holder = connection.scalar(sa.select(_names.c.hash).where(_names.c.name == name))

@@ -1,0 +1,9 @@
+"""`stack`: not yet written."""
+
+from seisweep._operations.command import Command, Computing
+
+COMMANDS: tuple[Command, ...] = ()
+
+
+class StackMethods(Computing):
+    """None yet."""

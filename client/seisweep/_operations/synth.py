@@ -1,0 +1,9 @@
+"""`synth`: not yet written."""
+
+from seisweep._operations.command import Command, Computing
+
+COMMANDS: tuple[Command, ...] = ()
+
+
+class SynthMethods(Computing):
+    """None yet."""

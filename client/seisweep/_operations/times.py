@@ -1,0 +1,9 @@
+"""`times`: not yet written."""
+
+from seisweep._operations.command import Command, Computing
+
+COMMANDS: tuple[Command, ...] = ()
+
+
+class TimesMethods(Computing):
+    """None yet."""

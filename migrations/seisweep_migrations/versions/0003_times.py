@@ -1,0 +1,8 @@
+"""Results of `times`."""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    """None yet."""

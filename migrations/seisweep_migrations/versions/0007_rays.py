@@ -1,0 +1,8 @@
+"""Results of `rays`."""
+
+revision = "0007"
+down_revision = "0006"
+
+
+def upgrade() -> None:
+    """None yet."""

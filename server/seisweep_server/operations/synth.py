@@ -1,0 +1,5 @@
+"""`synth`: not yet written."""
+
+from seisweep_server.tables import Column
+
+TABLES: dict[str, tuple[Column, ...]] = {}

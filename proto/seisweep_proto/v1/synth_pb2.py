@@ -22,15 +22,32 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import synth_blocks_pb2 as seisweep__proto_dot_v1_dot_synth__blocks__pb2
+from seisweep_proto.v1 import synth_layered_pb2 as seisweep__proto_dot_v1_dot_synth__layered__pb2
+from seisweep_proto.v1 import synth_modes_pb2 as seisweep__proto_dot_v1_dot_synth__modes__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/synth.proto\x12\x0bseisweep.v1\"\x07\n\x05Synthb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/synth.proto\x12\x0bseisweep.v1\x1a$seisweep_proto/v1/synth_blocks.proto\x1a%seisweep_proto/v1/synth_layered.proto\x1a#seisweep_proto/v1/synth_modes.proto\"\xbc\x04\n\x05Synth\x12(\n\x06method\x18\x01 \x01(\x0e\x32\x18.seisweep.v1.SynthMethod\x12\x15\n\x08\x64\x65pth_km\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11receiver_depth_km\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x0c\x64istances_km\x18\x04 \x03(\x01\x12\x15\n\rdistances_deg\x18\x05 \x03(\x01\x12\x14\n\x0c\x61zimuths_deg\x18\x06 \x03(\x01\x12#\n\x06source\x18\x07 \x01(\x0b\x32\x13.seisweep.v1.Source\x12&\n\x03stf\x18\x08 \x01(\x0b\x32\x19.seisweep.v1.TimeFunction\x12\x11\n\x04\x64t_s\x18\t \x01(\x01H\x02\x88\x01\x01\x12\x17\n\nduration_s\x18\n \x01(\x01H\x03\x88\x01\x01\x12\'\n\x08quantity\x18\x0b \x01(\x0e\x32\x15.seisweep.v1.Quantity\x12\x0f\n\x07\x65lastic\x18\x0c \x01(\x08\x12\x16\n\ttolerance\x18\r \x01(\x01H\x04\x88\x01\x01\x12*\n\x07layered\x18\x0e \x01(\x0b\x32\x19.seisweep.v1.LayeredSynth\x12&\n\x05modal\x18\x0f \x01(\x0b\x32\x17.seisweep.v1.ModalSynth\x12\'\n\x06\x62locks\x18\x10 \x01(\x0b\x32\x17.seisweep.v1.BlockSynthB\x0b\n\t_depth_kmB\x14\n\x12_receiver_depth_kmB\x07\n\x05_dt_sB\r\n\x0b_duration_sB\x0c\n\n_tolerance\"\x93\x04\n\x06Source\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.seisweep.v1.SourceKind\x12\x17\n\nmoment_n_m\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nstrike_deg\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07\x64ip_deg\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x15\n\x08rake_deg\x18\x05 \x01(\x01H\x03\x88\x01\x01\x12\x14\n\x07mnn_n_m\x18\x06 \x01(\x01H\x04\x88\x01\x01\x12\x14\n\x07mee_n_m\x18\x07 \x01(\x01H\x05\x88\x01\x01\x12\x14\n\x07mdd_n_m\x18\x08 \x01(\x01H\x06\x88\x01\x01\x12\x14\n\x07mne_n_m\x18\t \x01(\x01H\x07\x88\x01\x01\x12\x14\n\x07mnd_n_m\x18\n \x01(\x01H\x08\x88\x01\x01\x12\x14\n\x07med_n_m\x18\x0b \x01(\x01H\t\x88\x01\x01\x12\x11\n\x04\x66n_n\x18\x0c \x01(\x01H\n\x88\x01\x01\x12\x11\n\x04\x66\x65_n\x18\r \x01(\x01H\x0b\x88\x01\x01\x12\x11\n\x04\x66\x64_n\x18\x0e \x01(\x01H\x0c\x88\x01\x01\x12\x1a\n\rsv_moment_n_m\x18\x0f \x01(\x01H\r\x88\x01\x01\x42\r\n\x0b_moment_n_mB\r\n\x0b_strike_degB\n\n\x08_dip_degB\x0b\n\t_rake_degB\n\n\x08_mnn_n_mB\n\n\x08_mee_n_mB\n\n\x08_mdd_n_mB\n\n\x08_mne_n_mB\n\n\x08_mnd_n_mB\n\n\x08_med_n_mB\x07\n\x05_fn_nB\x07\n\x05_fe_nB\x07\n\x05_fd_nB\x10\n\x0e_sv_moment_n_m\"\xd3\x01\n\x0cTimeFunction\x12&\n\x05shape\x18\x01 \x01(\x0e\x32\x17.seisweep.v1.PulseShape\x12\x17\n\nduration_s\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0c\x66requency_hz\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05order\x18\x04 \x01(\x05H\x02\x88\x01\x01\x12)\n\x07samples\x18\x05 \x01(\x0b\x32\x18.seisweep.v1.RateSamplesB\r\n\x0b_duration_sB\x0f\n\r_frequency_hzB\x08\n\x06_order\"-\n\x0bRateSamples\x12\x0f\n\x07times_s\x18\x01 \x03(\x01\x12\r\n\x05rates\x18\x02 \x03(\x01*\xaa\x01\n\x0bSynthMethod\x12\x1c\n\x18SYNTH_METHOD_UNSPECIFIED\x10\x00\x12\x1b\n\x17SYNTH_METHOD_WAVENUMBER\x10\x01\x12\x15\n\x11SYNTH_METHOD_RAYS\x10\x02\x12\x19\n\x15SYNTH_METHOD_CAGNIARD\x10\x03\x12\x16\n\x12SYNTH_METHOD_MODES\x10\x04\x12\x16\n\x12SYNTH_METHOD_BEAMS\x10\x05*q\n\x08Quantity\x12\x18\n\x14QUANTITY_UNSPECIFIED\x10\x00\x12\x19\n\x15QUANTITY_DISPLACEMENT\x10\x01\x12\x15\n\x11QUANTITY_VELOCITY\x10\x02\x12\x19\n\x15QUANTITY_ACCELERATION\x10\x03*\xaf\x01\n\nSourceKind\x12\x1b\n\x17SOURCE_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15SOURCE_KIND_EXPLOSION\x10\x01\x12\x1d\n\x19SOURCE_KIND_DOUBLE_COUPLE\x10\x02\x12\x1d\n\x19SOURCE_KIND_MOMENT_TENSOR\x10\x03\x12\x15\n\x11SOURCE_KIND_FORCE\x10\x04\x12\x14\n\x10SOURCE_KIND_P_SV\x10\x05*\x8a\x01\n\nPulseShape\x12\x1b\n\x17PULSE_SHAPE_UNSPECIFIED\x10\x00\x12\x18\n\x14PULSE_SHAPE_TRIANGLE\x10\x01\x12\x14\n\x10PULSE_SHAPE_HANN\x10\x02\x12\x16\n\x12PULSE_SHAPE_RICKER\x10\x03\x12\x17\n\x13PULSE_SHAPE_WAVELET\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.synth_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SYNTH']._serialized_start=46
-  _globals['_SYNTH']._serialized_end=53
+  _globals['_SYNTHMETHOD']._serialized_start=1531
+  _globals['_SYNTHMETHOD']._serialized_end=1701
+  _globals['_QUANTITY']._serialized_start=1703
+  _globals['_QUANTITY']._serialized_end=1816
+  _globals['_SOURCEKIND']._serialized_start=1819
+  _globals['_SOURCEKIND']._serialized_end=1994
+  _globals['_PULSESHAPE']._serialized_start=1997
+  _globals['_PULSESHAPE']._serialized_end=2135
+  _globals['_SYNTH']._serialized_start=161
+  _globals['_SYNTH']._serialized_end=733
+  _globals['_SOURCE']._serialized_start=736
+  _globals['_SOURCE']._serialized_end=1267
+  _globals['_TIMEFUNCTION']._serialized_start=1270
+  _globals['_TIMEFUNCTION']._serialized_end=1481
+  _globals['_RATESAMPLES']._serialized_start=1483
+  _globals['_RATESAMPLES']._serialized_end=1528
 # @@protoc_insertion_point(module_scope)

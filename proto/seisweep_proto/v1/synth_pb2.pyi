@@ -3,8 +3,14 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from seisweep_proto.v1 import synth_blocks_pb2 as _synth_blocks_pb2
+from seisweep_proto.v1 import synth_layered_pb2 as _synth_layered_pb2
+from seisweep_proto.v1 import synth_modes_pb2 as _synth_modes_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -16,19 +22,465 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _SynthMethod:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SynthMethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SynthMethod.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SYNTH_METHOD_UNSPECIFIED: _SynthMethod.ValueType  # 0
+    """The default."""
+    SYNTH_METHOD_WAVENUMBER: _SynthMethod.ValueType  # 1
+    """The complete wavefield in flat layers, by integration over wavenumber."""
+    SYNTH_METHOD_RAYS: _SynthMethod.ValueType  # 2
+    """Ray theory, in flat layers or 3-D blocks."""
+    SYNTH_METHOD_CAGNIARD: _SynthMethod.ValueType  # 3
+    """Generalized rays in flat layers, by the Cagniard-de Hoop method."""
+    SYNTH_METHOD_MODES: _SynthMethod.ValueType  # 4
+    """A sum of the normal modes of a spherical planet."""
+    SYNTH_METHOD_BEAMS: _SynthMethod.ValueType  # 5
+    """A sum of Gaussian beams in 3-D blocks."""
+
+class SynthMethod(_SynthMethod, metaclass=_SynthMethodEnumTypeWrapper):
+    """A way to compute seismograms."""
+
+SYNTH_METHOD_UNSPECIFIED: SynthMethod.ValueType  # 0
+"""The default."""
+SYNTH_METHOD_WAVENUMBER: SynthMethod.ValueType  # 1
+"""The complete wavefield in flat layers, by integration over wavenumber."""
+SYNTH_METHOD_RAYS: SynthMethod.ValueType  # 2
+"""Ray theory, in flat layers or 3-D blocks."""
+SYNTH_METHOD_CAGNIARD: SynthMethod.ValueType  # 3
+"""Generalized rays in flat layers, by the Cagniard-de Hoop method."""
+SYNTH_METHOD_MODES: SynthMethod.ValueType  # 4
+"""A sum of the normal modes of a spherical planet."""
+SYNTH_METHOD_BEAMS: SynthMethod.ValueType  # 5
+"""A sum of Gaussian beams in 3-D blocks."""
+Global___SynthMethod: _TypeAlias = SynthMethod  # noqa: Y015
+
+class _Quantity:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _QuantityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Quantity.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    QUANTITY_UNSPECIFIED: _Quantity.ValueType  # 0
+    """The default."""
+    QUANTITY_DISPLACEMENT: _Quantity.ValueType  # 1
+    """In m."""
+    QUANTITY_VELOCITY: _Quantity.ValueType  # 2
+    """In m/s."""
+    QUANTITY_ACCELERATION: _Quantity.ValueType  # 3
+    """In m/s2."""
+
+class Quantity(_Quantity, metaclass=_QuantityEnumTypeWrapper):
+    """What a trace records."""
+
+QUANTITY_UNSPECIFIED: Quantity.ValueType  # 0
+"""The default."""
+QUANTITY_DISPLACEMENT: Quantity.ValueType  # 1
+"""In m."""
+QUANTITY_VELOCITY: Quantity.ValueType  # 2
+"""In m/s."""
+QUANTITY_ACCELERATION: Quantity.ValueType  # 3
+"""In m/s2."""
+Global___Quantity: _TypeAlias = Quantity  # noqa: Y015
+
+class _SourceKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SourceKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_SourceKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SOURCE_KIND_UNSPECIFIED: _SourceKind.ValueType  # 0
+    """Not valid."""
+    SOURCE_KIND_EXPLOSION: _SourceKind.ValueType  # 1
+    """The moment times the identity."""
+    SOURCE_KIND_DOUBLE_COUPLE: _SourceKind.ValueType  # 2
+    """Slip on a fault."""
+    SOURCE_KIND_MOMENT_TENSOR: _SourceKind.ValueType  # 3
+    """Six components."""
+    SOURCE_KIND_FORCE: _SourceKind.ValueType  # 4
+    """Three components."""
+    SOURCE_KIND_P_SV: _SourceKind.ValueType  # 5
+    """Barker's (1970): an explosion, and a source of SV waves that are equally strong in every direction."""
+
+class SourceKind(_SourceKind, metaclass=_SourceKindEnumTypeWrapper):
+    """A kind of point source."""
+
+SOURCE_KIND_UNSPECIFIED: SourceKind.ValueType  # 0
+"""Not valid."""
+SOURCE_KIND_EXPLOSION: SourceKind.ValueType  # 1
+"""The moment times the identity."""
+SOURCE_KIND_DOUBLE_COUPLE: SourceKind.ValueType  # 2
+"""Slip on a fault."""
+SOURCE_KIND_MOMENT_TENSOR: SourceKind.ValueType  # 3
+"""Six components."""
+SOURCE_KIND_FORCE: SourceKind.ValueType  # 4
+"""Three components."""
+SOURCE_KIND_P_SV: SourceKind.ValueType  # 5
+"""Barker's (1970): an explosion, and a source of SV waves that are equally strong in every direction."""
+Global___SourceKind: _TypeAlias = SourceKind  # noqa: Y015
+
+class _PulseShape:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _PulseShapeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PulseShape.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    PULSE_SHAPE_UNSPECIFIED: _PulseShape.ValueType  # 0
+    """Given by samples."""
+    PULSE_SHAPE_TRIANGLE: _PulseShape.ValueType  # 1
+    """Isosceles."""
+    PULSE_SHAPE_HANN: _PulseShape.ValueType  # 2
+    """sin^2(pi t / duration)."""
+    PULSE_SHAPE_RICKER: _PulseShape.ValueType  # 3
+    """(1 - 2 x^2) exp(-x^2), with x = pi (frequency t - 1.5)."""
+    PULSE_SHAPE_WAVELET: _PulseShape.ValueType  # 4
+    """sin(d t) - sin(m d t) / m, with d = order pi / duration and m = (order + 2) / order."""
+
+class PulseShape(_PulseShape, metaclass=_PulseShapeEnumTypeWrapper):
+    """A shape of source time function."""
+
+PULSE_SHAPE_UNSPECIFIED: PulseShape.ValueType  # 0
+"""Given by samples."""
+PULSE_SHAPE_TRIANGLE: PulseShape.ValueType  # 1
+"""Isosceles."""
+PULSE_SHAPE_HANN: PulseShape.ValueType  # 2
+"""sin^2(pi t / duration)."""
+PULSE_SHAPE_RICKER: PulseShape.ValueType  # 3
+"""(1 - 2 x^2) exp(-x^2), with x = pi (frequency t - 1.5)."""
+PULSE_SHAPE_WAVELET: PulseShape.ValueType  # 4
+"""sin(d t) - sin(m d t) / m, with d = order pi / duration and m = (order + 2) / order."""
+Global___PulseShape: _TypeAlias = PulseShape  # noqa: Y015
+
 @_typing.final
 class Synth(_message.Message):
-    """Seismograms."""
+    """Three-component seismograms of a point source: Z up, R away from the source, T clockwise from R seen from above."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    METHOD_FIELD_NUMBER: _builtins.int
+    DEPTH_KM_FIELD_NUMBER: _builtins.int
+    RECEIVER_DEPTH_KM_FIELD_NUMBER: _builtins.int
+    DISTANCES_KM_FIELD_NUMBER: _builtins.int
+    DISTANCES_DEG_FIELD_NUMBER: _builtins.int
+    AZIMUTHS_DEG_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    STF_FIELD_NUMBER: _builtins.int
+    DT_S_FIELD_NUMBER: _builtins.int
+    DURATION_S_FIELD_NUMBER: _builtins.int
+    QUANTITY_FIELD_NUMBER: _builtins.int
+    ELASTIC_FIELD_NUMBER: _builtins.int
+    TOLERANCE_FIELD_NUMBER: _builtins.int
+    LAYERED_FIELD_NUMBER: _builtins.int
+    MODAL_FIELD_NUMBER: _builtins.int
+    BLOCKS_FIELD_NUMBER: _builtins.int
+    method: Global___SynthMethod.ValueType
+    """Default: wavenumber."""
+    depth_km: _builtins.float
+    """The source's depth. On an interface, it is in the layer below. Required, unless `blocks` places the source."""
+    receiver_depth_km: _builtins.float
+    """The depth of every receiver. On an interface, they are in the layer below. Default: 0."""
+    dt_s: _builtins.float
+    """The time between samples. Required."""
+    duration_s: _builtins.float
+    """Samples run from the origin time to this time, inclusive. Required."""
+    quantity: Global___Quantity.ValueType
+    """Default: displacement."""
+    elastic: _builtins.bool
+    """Ignore the model's Q."""
+    tolerance: _builtins.float
+    """The relative accuracy that the method aims at, from 1e-6 to 0.1. Each method has its default."""
+    @_builtins.property
+    def distances_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Along the surface. This or distances_deg is required, unless `blocks` places the receivers."""
+
+    @_builtins.property
+    def distances_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Distances as angles at the planet's centre; flat layers take a radius of 6371 km."""
+
+    @_builtins.property
+    def azimuths_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """From the source, clockwise from north: one for all distances, one for each, or many at one distance. Default: 0."""
+
+    @_builtins.property
+    def source(self) -> Global___Source:
+        """Required."""
+
+    @_builtins.property
+    def stf(self) -> Global___TimeFunction:
+        """The source time function. Required."""
+
+    @_builtins.property
+    def layered(self) -> _synth_layered_pb2.LayeredSynth:
+        """For rays and cagniard in flat layers."""
+
+    @_builtins.property
+    def modal(self) -> _synth_modes_pb2.ModalSynth:
+        """For modes."""
+
+    @_builtins.property
+    def blocks(self) -> _synth_blocks_pb2.BlockSynth:
+        """For rays and beams in 3-D blocks."""
+
     def __init__(
         self,
+        *,
+        method: Global___SynthMethod.ValueType = ...,
+        depth_km: _builtins.float | None = ...,
+        receiver_depth_km: _builtins.float | None = ...,
+        distances_km: _abc.Iterable[_builtins.float] | None = ...,
+        distances_deg: _abc.Iterable[_builtins.float] | None = ...,
+        azimuths_deg: _abc.Iterable[_builtins.float] | None = ...,
+        source: Global___Source | None = ...,
+        stf: Global___TimeFunction | None = ...,
+        dt_s: _builtins.float | None = ...,
+        duration_s: _builtins.float | None = ...,
+        quantity: Global___Quantity.ValueType = ...,
+        elastic: _builtins.bool = ...,
+        tolerance: _builtins.float | None = ...,
+        layered: _synth_layered_pb2.LayeredSynth | None = ...,
+        modal: _synth_modes_pb2.ModalSynth | None = ...,
+        blocks: _synth_blocks_pb2.BlockSynth | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_depth_km", b"_depth_km", "_dt_s", b"_dt_s", "_duration_s", b"_duration_s", "_receiver_depth_km", b"_receiver_depth_km", "_tolerance", b"_tolerance", "blocks", b"blocks", "depth_km", b"depth_km", "dt_s", b"dt_s", "duration_s", b"duration_s", "layered", b"layered", "modal", b"modal", "receiver_depth_km", b"receiver_depth_km", "source", b"source", "stf", b"stf", "tolerance", b"tolerance"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth_km", b"_depth_km", "_dt_s", b"_dt_s", "_duration_s", b"_duration_s", "_receiver_depth_km", b"_receiver_depth_km", "_tolerance", b"_tolerance", "azimuths_deg", b"azimuths_deg", "blocks", b"blocks", "depth_km", b"depth_km", "distances_deg", b"distances_deg", "distances_km", b"distances_km", "dt_s", b"dt_s", "duration_s", b"duration_s", "elastic", b"elastic", "layered", b"layered", "method", b"method", "modal", b"modal", "quantity", b"quantity", "receiver_depth_km", b"receiver_depth_km", "source", b"source", "stf", b"stf", "tolerance", b"tolerance"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__depth_km: _TypeAlias = _typing.Literal["depth_km"]  # noqa: Y015
+    _WhichOneofArgType__depth_km: _TypeAlias = _typing.Literal["_depth_km", b"_depth_km"]  # noqa: Y015
+    _WhichOneofReturnType__dt_s: _TypeAlias = _typing.Literal["dt_s"]  # noqa: Y015
+    _WhichOneofArgType__dt_s: _TypeAlias = _typing.Literal["_dt_s", b"_dt_s"]  # noqa: Y015
+    _WhichOneofReturnType__duration_s: _TypeAlias = _typing.Literal["duration_s"]  # noqa: Y015
+    _WhichOneofArgType__duration_s: _TypeAlias = _typing.Literal["_duration_s", b"_duration_s"]  # noqa: Y015
+    _WhichOneofReturnType__receiver_depth_km: _TypeAlias = _typing.Literal["receiver_depth_km"]  # noqa: Y015
+    _WhichOneofArgType__receiver_depth_km: _TypeAlias = _typing.Literal["_receiver_depth_km", b"_receiver_depth_km"]  # noqa: Y015
+    _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
+    _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__depth_km) -> _WhichOneofReturnType__depth_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dt_s) -> _WhichOneofReturnType__dt_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__duration_s) -> _WhichOneofReturnType__duration_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__receiver_depth_km) -> _WhichOneofReturnType__receiver_depth_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tolerance) -> _WhichOneofReturnType__tolerance | None: ...
+
+Global___Synth: _TypeAlias = Synth  # noqa: Y015
+
+@_typing.final
+class Source(_message.Message):
+    """A point source, in north-east-down axes. It must have all the fields of its kind, and no others."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KIND_FIELD_NUMBER: _builtins.int
+    MOMENT_N_M_FIELD_NUMBER: _builtins.int
+    STRIKE_DEG_FIELD_NUMBER: _builtins.int
+    DIP_DEG_FIELD_NUMBER: _builtins.int
+    RAKE_DEG_FIELD_NUMBER: _builtins.int
+    MNN_N_M_FIELD_NUMBER: _builtins.int
+    MEE_N_M_FIELD_NUMBER: _builtins.int
+    MDD_N_M_FIELD_NUMBER: _builtins.int
+    MNE_N_M_FIELD_NUMBER: _builtins.int
+    MND_N_M_FIELD_NUMBER: _builtins.int
+    MED_N_M_FIELD_NUMBER: _builtins.int
+    FN_N_FIELD_NUMBER: _builtins.int
+    FE_N_FIELD_NUMBER: _builtins.int
+    FD_N_FIELD_NUMBER: _builtins.int
+    SV_MOMENT_N_M_FIELD_NUMBER: _builtins.int
+    kind: Global___SourceKind.ValueType
+    """Required."""
+    moment_n_m: _builtins.float
+    """The scalar moment of an explosion, a double couple, or the P part of a P-SV source."""
+    strike_deg: _builtins.float
+    """Of a double couple: clockwise from north, with the fault dipping to the right."""
+    dip_deg: _builtins.float
+    """Of a double couple: down from the horizontal, 0 to 90."""
+    rake_deg: _builtins.float
+    """Of a double couple: the hanging wall's slip, anticlockwise from the strike; 90 is a thrust."""
+    mnn_n_m: _builtins.float
+    """Of a moment tensor: north-north."""
+    mee_n_m: _builtins.float
+    """Of a moment tensor: east-east."""
+    mdd_n_m: _builtins.float
+    """Of a moment tensor: down-down."""
+    mne_n_m: _builtins.float
+    """Of a moment tensor: north-east."""
+    mnd_n_m: _builtins.float
+    """Of a moment tensor: north-down."""
+    med_n_m: _builtins.float
+    """Of a moment tensor: east-down."""
+    fn_n: _builtins.float
+    """Of a force: northward."""
+    fe_n: _builtins.float
+    """Of a force: eastward."""
+    fd_n: _builtins.float
+    """Of a force: downward."""
+    sv_moment_n_m: _builtins.float
+    """The strength of the SV part of a P-SV source."""
+    def __init__(
+        self,
+        *,
+        kind: Global___SourceKind.ValueType = ...,
+        moment_n_m: _builtins.float | None = ...,
+        strike_deg: _builtins.float | None = ...,
+        dip_deg: _builtins.float | None = ...,
+        rake_deg: _builtins.float | None = ...,
+        mnn_n_m: _builtins.float | None = ...,
+        mee_n_m: _builtins.float | None = ...,
+        mdd_n_m: _builtins.float | None = ...,
+        mne_n_m: _builtins.float | None = ...,
+        mnd_n_m: _builtins.float | None = ...,
+        med_n_m: _builtins.float | None = ...,
+        fn_n: _builtins.float | None = ...,
+        fe_n: _builtins.float | None = ...,
+        fd_n: _builtins.float | None = ...,
+        sv_moment_n_m: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dip_deg", b"_dip_deg", "_fd_n", b"_fd_n", "_fe_n", b"_fe_n", "_fn_n", b"_fn_n", "_mdd_n_m", b"_mdd_n_m", "_med_n_m", b"_med_n_m", "_mee_n_m", b"_mee_n_m", "_mnd_n_m", b"_mnd_n_m", "_mne_n_m", b"_mne_n_m", "_mnn_n_m", b"_mnn_n_m", "_moment_n_m", b"_moment_n_m", "_rake_deg", b"_rake_deg", "_strike_deg", b"_strike_deg", "_sv_moment_n_m", b"_sv_moment_n_m", "dip_deg", b"dip_deg", "fd_n", b"fd_n", "fe_n", b"fe_n", "fn_n", b"fn_n", "mdd_n_m", b"mdd_n_m", "med_n_m", b"med_n_m", "mee_n_m", b"mee_n_m", "mnd_n_m", b"mnd_n_m", "mne_n_m", b"mne_n_m", "mnn_n_m", b"mnn_n_m", "moment_n_m", b"moment_n_m", "rake_deg", b"rake_deg", "strike_deg", b"strike_deg", "sv_moment_n_m", b"sv_moment_n_m"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dip_deg", b"_dip_deg", "_fd_n", b"_fd_n", "_fe_n", b"_fe_n", "_fn_n", b"_fn_n", "_mdd_n_m", b"_mdd_n_m", "_med_n_m", b"_med_n_m", "_mee_n_m", b"_mee_n_m", "_mnd_n_m", b"_mnd_n_m", "_mne_n_m", b"_mne_n_m", "_mnn_n_m", b"_mnn_n_m", "_moment_n_m", b"_moment_n_m", "_rake_deg", b"_rake_deg", "_strike_deg", b"_strike_deg", "_sv_moment_n_m", b"_sv_moment_n_m", "dip_deg", b"dip_deg", "fd_n", b"fd_n", "fe_n", b"fe_n", "fn_n", b"fn_n", "kind", b"kind", "mdd_n_m", b"mdd_n_m", "med_n_m", b"med_n_m", "mee_n_m", b"mee_n_m", "mnd_n_m", b"mnd_n_m", "mne_n_m", b"mne_n_m", "mnn_n_m", b"mnn_n_m", "moment_n_m", b"moment_n_m", "rake_deg", b"rake_deg", "strike_deg", b"strike_deg", "sv_moment_n_m", b"sv_moment_n_m"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dip_deg: _TypeAlias = _typing.Literal["dip_deg"]  # noqa: Y015
+    _WhichOneofArgType__dip_deg: _TypeAlias = _typing.Literal["_dip_deg", b"_dip_deg"]  # noqa: Y015
+    _WhichOneofReturnType__fd_n: _TypeAlias = _typing.Literal["fd_n"]  # noqa: Y015
+    _WhichOneofArgType__fd_n: _TypeAlias = _typing.Literal["_fd_n", b"_fd_n"]  # noqa: Y015
+    _WhichOneofReturnType__fe_n: _TypeAlias = _typing.Literal["fe_n"]  # noqa: Y015
+    _WhichOneofArgType__fe_n: _TypeAlias = _typing.Literal["_fe_n", b"_fe_n"]  # noqa: Y015
+    _WhichOneofReturnType__fn_n: _TypeAlias = _typing.Literal["fn_n"]  # noqa: Y015
+    _WhichOneofArgType__fn_n: _TypeAlias = _typing.Literal["_fn_n", b"_fn_n"]  # noqa: Y015
+    _WhichOneofReturnType__mdd_n_m: _TypeAlias = _typing.Literal["mdd_n_m"]  # noqa: Y015
+    _WhichOneofArgType__mdd_n_m: _TypeAlias = _typing.Literal["_mdd_n_m", b"_mdd_n_m"]  # noqa: Y015
+    _WhichOneofReturnType__med_n_m: _TypeAlias = _typing.Literal["med_n_m"]  # noqa: Y015
+    _WhichOneofArgType__med_n_m: _TypeAlias = _typing.Literal["_med_n_m", b"_med_n_m"]  # noqa: Y015
+    _WhichOneofReturnType__mee_n_m: _TypeAlias = _typing.Literal["mee_n_m"]  # noqa: Y015
+    _WhichOneofArgType__mee_n_m: _TypeAlias = _typing.Literal["_mee_n_m", b"_mee_n_m"]  # noqa: Y015
+    _WhichOneofReturnType__mnd_n_m: _TypeAlias = _typing.Literal["mnd_n_m"]  # noqa: Y015
+    _WhichOneofArgType__mnd_n_m: _TypeAlias = _typing.Literal["_mnd_n_m", b"_mnd_n_m"]  # noqa: Y015
+    _WhichOneofReturnType__mne_n_m: _TypeAlias = _typing.Literal["mne_n_m"]  # noqa: Y015
+    _WhichOneofArgType__mne_n_m: _TypeAlias = _typing.Literal["_mne_n_m", b"_mne_n_m"]  # noqa: Y015
+    _WhichOneofReturnType__mnn_n_m: _TypeAlias = _typing.Literal["mnn_n_m"]  # noqa: Y015
+    _WhichOneofArgType__mnn_n_m: _TypeAlias = _typing.Literal["_mnn_n_m", b"_mnn_n_m"]  # noqa: Y015
+    _WhichOneofReturnType__moment_n_m: _TypeAlias = _typing.Literal["moment_n_m"]  # noqa: Y015
+    _WhichOneofArgType__moment_n_m: _TypeAlias = _typing.Literal["_moment_n_m", b"_moment_n_m"]  # noqa: Y015
+    _WhichOneofReturnType__rake_deg: _TypeAlias = _typing.Literal["rake_deg"]  # noqa: Y015
+    _WhichOneofArgType__rake_deg: _TypeAlias = _typing.Literal["_rake_deg", b"_rake_deg"]  # noqa: Y015
+    _WhichOneofReturnType__strike_deg: _TypeAlias = _typing.Literal["strike_deg"]  # noqa: Y015
+    _WhichOneofArgType__strike_deg: _TypeAlias = _typing.Literal["_strike_deg", b"_strike_deg"]  # noqa: Y015
+    _WhichOneofReturnType__sv_moment_n_m: _TypeAlias = _typing.Literal["sv_moment_n_m"]  # noqa: Y015
+    _WhichOneofArgType__sv_moment_n_m: _TypeAlias = _typing.Literal["_sv_moment_n_m", b"_sv_moment_n_m"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dip_deg) -> _WhichOneofReturnType__dip_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fd_n) -> _WhichOneofReturnType__fd_n | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fe_n) -> _WhichOneofReturnType__fe_n | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fn_n) -> _WhichOneofReturnType__fn_n | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mdd_n_m) -> _WhichOneofReturnType__mdd_n_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__med_n_m) -> _WhichOneofReturnType__med_n_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mee_n_m) -> _WhichOneofReturnType__mee_n_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mnd_n_m) -> _WhichOneofReturnType__mnd_n_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mne_n_m) -> _WhichOneofReturnType__mne_n_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mnn_n_m) -> _WhichOneofReturnType__mnn_n_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__moment_n_m) -> _WhichOneofReturnType__moment_n_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rake_deg) -> _WhichOneofReturnType__rake_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__strike_deg) -> _WhichOneofReturnType__strike_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sv_moment_n_m) -> _WhichOneofReturnType__sv_moment_n_m | None: ...
+
+Global___Source: _TypeAlias = Source  # noqa: Y015
+
+@_typing.final
+class TimeFunction(_message.Message):
+    """The rate of the moment or force, starting at time 0. Its area is 1; if its lobes cancel, that of its modulus is."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SHAPE_FIELD_NUMBER: _builtins.int
+    DURATION_S_FIELD_NUMBER: _builtins.int
+    FREQUENCY_HZ_FIELD_NUMBER: _builtins.int
+    ORDER_FIELD_NUMBER: _builtins.int
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    shape: Global___PulseShape.ValueType
+    """Required, unless there are samples."""
+    duration_s: _builtins.float
+    """The whole length of a triangle, a Hann pulse or a wavelet."""
+    frequency_hz: _builtins.float
+    """Where the spectrum of a Ricker pulse peaks."""
+    order: _builtins.int
+    """The number of a wavelet's lobes, from 1 to 32."""
+    @_builtins.property
+    def samples(self) -> Global___RateSamples:
+        """In place of a shape."""
+
+    def __init__(
+        self,
+        *,
+        shape: Global___PulseShape.ValueType = ...,
+        duration_s: _builtins.float | None = ...,
+        frequency_hz: _builtins.float | None = ...,
+        order: _builtins.int | None = ...,
+        samples: Global___RateSamples | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_duration_s", b"_duration_s", "_frequency_hz", b"_frequency_hz", "_order", b"_order", "duration_s", b"duration_s", "frequency_hz", b"frequency_hz", "order", b"order", "samples", b"samples"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_duration_s", b"_duration_s", "_frequency_hz", b"_frequency_hz", "_order", b"_order", "duration_s", b"duration_s", "frequency_hz", b"frequency_hz", "order", b"order", "samples", b"samples", "shape", b"shape"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__duration_s: _TypeAlias = _typing.Literal["duration_s"]  # noqa: Y015
+    _WhichOneofArgType__duration_s: _TypeAlias = _typing.Literal["_duration_s", b"_duration_s"]  # noqa: Y015
+    _WhichOneofReturnType__frequency_hz: _TypeAlias = _typing.Literal["frequency_hz"]  # noqa: Y015
+    _WhichOneofArgType__frequency_hz: _TypeAlias = _typing.Literal["_frequency_hz", b"_frequency_hz"]  # noqa: Y015
+    _WhichOneofReturnType__order: _TypeAlias = _typing.Literal["order"]  # noqa: Y015
+    _WhichOneofArgType__order: _TypeAlias = _typing.Literal["_order", b"_order"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__duration_s) -> _WhichOneofReturnType__duration_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__frequency_hz) -> _WhichOneofReturnType__frequency_hz | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__order) -> _WhichOneofReturnType__order | None: ...
+
+Global___TimeFunction: _TypeAlias = TimeFunction  # noqa: Y015
+
+@_typing.final
+class RateSamples(_message.Message):
+    """A rate that is linear between its samples and zero outside them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TIMES_S_FIELD_NUMBER: _builtins.int
+    RATES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def times_s(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Rising, from 0 or later."""
+
+    @_builtins.property
+    def rates(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """One for each time, on any scale."""
+
+    def __init__(
+        self,
+        *,
+        times_s: _abc.Iterable[_builtins.float] | None = ...,
+        rates: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rates", b"rates", "times_s", b"times_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Synth: _TypeAlias = Synth  # noqa: Y015
+Global___RateSamples: _TypeAlias = RateSamples  # noqa: Y015

@@ -1,0 +1,1 @@
+"""Sources, source time functions, and the step from spectra to traces."""

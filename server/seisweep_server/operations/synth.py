@@ -1,5 +1,0 @@
-"""`synth`: not yet written."""
-
-from seisweep_server.tables import Column
-
-TABLES: dict[str, tuple[Column, ...]] = {}

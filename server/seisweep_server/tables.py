@@ -16,6 +16,7 @@ from seisweep_proto.v1 import table_pb2
 Rows = dict[str, NDArray[Any]]
 
 _PIECE_BYTES = 2**20
+_CELL_BYTES = 12
 
 
 class Kind(enum.Enum):
@@ -23,6 +24,9 @@ class Kind(enum.Enum):
     INTEGER = "integers"
     TEXT = "texts"
     ARRAY = "arrays"
+
+
+_NO_ROWS = {kind: np.empty(0, np.float64 if kind is Kind.REAL else object) for kind in Kind}
 
 
 @dataclass(frozen=True)
@@ -40,9 +44,11 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
     count = max((len(v) for v in values.values() if isinstance(v, list | tuple | np.ndarray)), default=0)
     if unknown := values.keys() - {column.name for column in columns}:
         raise KeyError(f"undeclared columns {sorted(unknown)}")
+    if not count:
+        return {column.name: _NO_ROWS[column.kind] for column in columns}
     rows = {}
     for column in columns:
-        given = values.get(column.name) if column.nullable or not count else values[column.name]
+        given = values.get(column.name) if column.nullable else values[column.name]
         if column.kind is Kind.REAL:
             cells = np.full(count, given, np.float64)
             finite = np.isfinite(cells).all() or (column.nullable and not np.isinf(cells).any())
@@ -52,7 +58,7 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
                 cells[row] = None if array is None else np.asarray(array, np.float64)
             finite = all(np.isfinite(array).all() for array in cells if array is not None)
         else:
-            plain_integers = column.kind is Kind.INTEGER and not column.nullable and count
+            plain_integers = column.kind is Kind.INTEGER and not column.nullable
             cells, finite = np.full(count, given, np.int64 if plain_integers else object), True
         if not finite:
             raise FloatingPointError(f"the computation gave a value of {column.name} that is not finite")
@@ -64,13 +70,19 @@ def row_count(rows: Rows) -> int:
     return len(next(iter(rows.values())))
 
 
-def row_bytes(columns: Sequence[Column], rows: Rows) -> NDArray[np.int64]:
+def _row_bytes(columns: Sequence[Column], rows: Rows) -> NDArray[np.int64]:
     """Roughly the size of each row."""
-    sizes = np.full(row_count(rows), 12 * len(columns), np.int64)
+    sizes = np.full(row_count(rows), _CELL_BYTES * len(columns), np.int64)
     for column in columns:
         if column.kind is Kind.ARRAY:
             sizes += np.array([0 if array is None else array.nbytes for array in rows[column.name]], np.int64)
     return sizes
+
+
+def table_bytes(columns: Sequence[Column], rows: Rows) -> int:
+    if any(column.kind is Kind.ARRAY for column in columns):
+        return int(_row_bytes(columns, rows).sum())
+    return _CELL_BYTES * len(columns) * row_count(rows)
 
 
 def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Table:
@@ -94,7 +106,7 @@ def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Ta
 
 def to_messages(name: str, columns: Sequence[Column], rows: Rows) -> Iterator[table_pb2.Table]:
     """The table in pieces of about a megabyte; at least one, so that an empty table still shows its columns."""
-    piece = np.cumsum(row_bytes(columns, rows)) // _PIECE_BYTES
+    piece = np.cumsum(_row_bytes(columns, rows)) // _PIECE_BYTES
     starts = [0, *(np.flatnonzero(np.diff(piece)) + 1), row_count(rows)]
     for start, end in itertools.pairwise(starts):
         yield to_message(name, columns, {key: cells[start:end] for key, cells in rows.items()})

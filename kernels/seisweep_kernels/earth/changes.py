@@ -106,7 +106,7 @@ def move_discontinuity(profile: Profile, old_km: float, new_km: float) -> Profil
 
 
 def _rows(profile: Profile) -> Floats:
-    return np.column_stack([getattr(profile, name) for name in _PROFILE_COLUMNS])
+    return np.array([getattr(profile, name) for name in _PROFILE_COLUMNS]).T
 
 
 def _with_rows(profile: Profile, rows: Floats) -> Profile:

@@ -76,6 +76,6 @@ class Materials:
             raise ImpossibleModelError(f"reference_period_s must be from 1e-9 to 1e9, not {self.reference_period_s}")
 
     def _refuse(self, faulty: Flags, name: str, complaint: str) -> None:
-        if faulty.any():
+        if np.count_nonzero(faulty):
             row = int(faulty.argmax())
             raise ImpossibleModelError(f"{self._row_name(row)}: {name} = {getattr(self, name)[row]:g} {complaint}")

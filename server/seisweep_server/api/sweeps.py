@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from seisweep_server.store.jobs import Job
 
 _STATES: dict[str, Any] = enum_words(pb.SweepState.DESCRIPTOR)
-_WATCH_SECONDS = 0.2
+_WATCH_SECONDS = 0.5
 
 
 def _status(job: "Job") -> pb.SweepStatus:
@@ -71,7 +71,7 @@ class SweepServicer(sweep_service_pb2_grpc.SweepServiceServicer):
         gone = threading.Event()
         if not context.add_callback(gone.set):
             return
-        sent = None
+        sent, pause_s = None, 0.05
         while True:
             job = self._store.jobs.named(request.name)
             if job.public_state == "queued":
@@ -79,8 +79,9 @@ class SweepServicer(sweep_service_pb2_grpc.SweepServiceServicer):
             if (status := _status(job)) != sent:
                 yield pb.WatchSweepResponse(status=status)
                 sent = status
-            if job.state != "active" or gone.wait(_WATCH_SECONDS):
+            if job.state != "active" or gone.wait(pause_s):
                 return
+            pause_s = min(1.05 * pause_s, _WATCH_SECONDS)  # a short sweep is seen to end sooner
 
     def PauseSweep(self, request: pb.PauseSweepRequest, context: Any) -> pb.PauseSweepResponse:
         return pb.PauseSweepResponse(status=self._changed(self._store.jobs.set_state(request.name, "paused")))

@@ -1,7 +1,6 @@
 """Result columns as the database holds them, and their bulk insertion."""
 
 import io
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,6 @@ from numpy.typing import NDArray
 from seisweep_server.tables import Column, Kind
 
 _ROWS_PER_STATEMENT = 100
-_VALUES_PER_STATEMENT = 30_000  # SQLite takes 32,766
 
 
 def to_cells(column: Column, values: NDArray[Any]) -> list[Any]:
@@ -39,15 +37,21 @@ def _to_blob(array: NDArray[Any]) -> bytes:
     return blob.getvalue()
 
 
-def insert_rows(connection: sa.Connection, table: sa.Table, rows: list[tuple[Any, ...]]) -> None:
-    """Insert tuples in the table's column order, many to a statement: six times as fast as SQLAlchemy's dicts."""
+def insert_rows(connection: sa.Connection, table: sa.Table, rows: Sequence[Sequence[Any]]) -> None:
+    if rows:
+        insert_columns(connection, table, list(zip(*rows, strict=True)))
+
+
+def insert_columns(connection: sa.Connection, table: sa.Table, columns: Sequence[Sequence[Any]]) -> None:
+    """Insert every column of a table, many rows to a statement: six times as fast as SQLAlchemy's dicts."""
+    width, count = len(columns), len(columns[0])
+    cells: list[Any] = [None] * (width * count)
+    for place, column in enumerate(columns):
+        cells[place::width] = column
     quote = connection.dialect.identifier_preparer.quote
-    marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * len(table.columns))
+    marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * width)
     head = f"INSERT INTO {quote(table.name)} ({', '.join(quote(column.name) for column in table.columns)}) VALUES "
-    size = min(_ROWS_PER_STATEMENT, _VALUES_PER_STATEMENT // len(table.columns))
-    whole = len(rows) - len(rows) % size
-    if whole:
-        groups = [tuple(itertools.chain.from_iterable(rows[start : start + size])) for start in range(0, whole, size)]
-        connection.exec_driver_sql(head + ", ".join([f"({marks})"] * size), groups)
-    if rows[whole:]:
-        connection.exec_driver_sql(f"{head}({marks})", rows[whole:])
+    whole = count - count % _ROWS_PER_STATEMENT
+    for first, end, size in ((0, whole, _ROWS_PER_STATEMENT), (whole, count, 1)):
+        if groups := [tuple(cells[row * width : (row + size) * width]) for row in range(first, end, size)]:
+            connection.exec_driver_sql(head + ", ".join([f"({marks})"] * size), groups)

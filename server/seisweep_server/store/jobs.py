@@ -13,10 +13,11 @@ from seisweep_proto.v1 import sweep_pb2
 from seisweep_server import operations, software_version
 from seisweep_server.errors import NameTakenError, NotFoundError, WrongStateError
 from seisweep_server.store import models, schema
-from seisweep_server.store.cells import insert_rows, to_cells
+from seisweep_server.store.cells import insert_columns, insert_rows, to_cells
 from seisweep_server.store.database import Database
 from seisweep_server.sweeps.chunk import Chunk
 from seisweep_server.sweeps.plan import Plan, model_sources
+from seisweep_server.tables import row_count
 
 _jobs, _pending = schema.jobs, schema.pending_cases
 _STATUS = sa.select(*(column for column in _jobs.c if column.name != "definition"))
@@ -199,8 +200,8 @@ def _commit(connection: sa.Connection, job_id: int, chunk: Chunk) -> bool:
     insert_rows(connection, schema.case_values, values)
     for name, rows in chunk.tables.items():
         cells = [to_cells(column, rows[column.name]) for column in operations.module_of(job.operation).TABLES[name]]
-        keys = itertools.repeat(job_id), rows["case_index"].tolist(), rows["row_index"].tolist()
-        insert_rows(connection, schema.results[job.operation][name], list(zip(*keys, *cells, strict=False)))
+        keys = [job_id] * row_count(rows), rows["case_index"].tolist(), rows["row_index"].tolist()
+        insert_columns(connection, schema.results[job.operation][name], [*keys, *cells])
 
     failed = job.cases_failed + sum(error is not None for error in chunk.errors)
     done = job.cases_done + chunk.errors.count(None)

@@ -2,18 +2,21 @@
 
 import logging
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from seisweep_server import operations
 from seisweep_server.errors import RefusalError
 from seisweep_server.sweeps.plan import Plan, Value
-from seisweep_server.tables import Rows, row_bytes, row_count
+from seisweep_server.tables import Rows, row_count, table_bytes
 
 # A chunk ends early past either of these, and its remaining cases are sent out again.
 _MOST_SECONDS = 2.0
 _MOST_BYTES = 16 * 2**20
+_SET_UP_SECONDS = 0.005
 
 _log = logging.getLogger("seisweep.sweeps")
 
@@ -52,20 +55,37 @@ def compute_chunk(plan: Plan, first_case: int, case_count: int) -> Chunk:
     started = time.perf_counter()
     columns = operations.module_of(plan.operation_name).TABLES
     results, size = [], 0
-    for case in range(first_case, first_case + case_count):
-        results.append(_compute_case(plan, case))
-        size += sum(int(row_bytes(columns[name], rows).sum()) for name, rows in results[-1].tables.items())
+    for result in _compute_cases(plan, range(first_case, first_case + case_count)):
+        results.append(result)
+        size += sum(table_bytes(columns[name], rows) for name, rows in result.tables.items())
         if size > _MOST_BYTES or time.perf_counter() - started > _MOST_SECONDS:
             break
     return gather(first_case, results, time.perf_counter() - started)
 
 
-def _compute_case(plan: Plan, case: int) -> CaseResult:
-    values = plan.values(case)
+def _compute_cases(plan: Plan, cases: range) -> Iterator[CaseResult]:
+    """Several cases are set up together: a kernel empties the processor's caches, and Python is slow after each."""
+    remaining = iter(cases)
+    while True:
+        started, inputs = time.perf_counter(), []
+        for case in remaining:
+            values = plan.values(case)
+            inputs.append((values, *_attempt(lambda v: (plan.model(v), plan.operation(v)), values)))
+            if time.perf_counter() - started > _SET_UP_SECONDS:
+                break
+        if not inputs:
+            return
+        for values, arguments, error in inputs:
+            tables, error = (None, error) if error else _attempt(operations.compute, *arguments)
+            yield CaseResult(values, tables or {}, error)
+
+
+def _attempt(function: Callable[..., Any], *arguments: Any) -> tuple[Any, str | None]:
+    """The result, or else why there is none."""
     try:
-        return CaseResult(values, operations.compute(plan.model(values), plan.operation(values)))
+        return function(*arguments), None
     except RefusalError as error:
-        return CaseResult(values, {}, str(error))
+        return None, str(error)
     except Exception as error:
-        _log.exception("Case %d of %r failed", case, plan.sweep.name)
-        return CaseResult(values, {}, f"internal error: {type(error).__name__}: {error}")
+        _log.exception("A case failed")
+        return None, f"internal error: {type(error).__name__}: {error}"

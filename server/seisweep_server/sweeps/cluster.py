@@ -1,5 +1,6 @@
 """The Dask cluster that the server starts for itself: a scheduler in this process, and worker processes."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -20,13 +21,14 @@ class Cluster:
     """Workers are plain subprocesses: multiprocessing would import, and so run, the user's script again in each."""
 
     def __init__(self, worker_count: int) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="seisweep-dask-", ignore_cleanup_errors=True)
+        self._workers = [self._start_worker() for _ in range(worker_count)]
+        self._failed_starts = 0
         import dask
 
         dask.config.set(worker.DASK_SETTINGS)
         from distributed import Client, LocalCluster
 
-        self.worker_count = worker_count
-        self._folder = tempfile.TemporaryDirectory(prefix="seisweep-dask-", ignore_cleanup_errors=True)
         self._scheduler = LocalCluster(
             n_workers=0,
             processes=True,
@@ -34,18 +36,24 @@ class Cluster:
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
         )
-        self._workers = [self._start_worker() for _ in range(worker_count)]
-        self._failed_starts = 0
+        for process in self._workers:
+            self._introduce(process)
         self.client: Any = Client(self._scheduler, set_as_default=False)
 
     def _start_worker(self) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", worker.__name__, self._scheduler.scheduler_address, self._folder.name],
+            [sys.executable, "-P", "-m", worker.__name__, self._folder.name],
+            bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD,
             start_new_session=True,  # Ctrl-C is the server's to handle
         )
+
+    def _introduce(self, process: subprocess.Popen[bytes]) -> None:
+        assert process.stdin is not None
+        with contextlib.suppress(BrokenPipeError):  # it has died, and will be replaced
+            process.stdin.write(f"{self._scheduler.scheduler_address}\n".encode())
 
     def replace_dead_workers(self) -> None:
         for index, process in enumerate(self._workers):
@@ -55,6 +63,7 @@ class Cluster:
                 if self._failed_starts > _MAX_FAILED_STARTS:
                     raise RuntimeError("the Dask workers keep failing; their errors are in the server's log")
                 self._workers[index] = self._start_worker()
+                self._introduce(self._workers[index])
 
     def close(self) -> None:
         self.client.close()

@@ -4,12 +4,20 @@ import datetime
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from seisweep._connection import Connection
+from seisweep._errors import InputError
 from seisweep._formats.sweep_file import SweepLike, read_sweep
+from seisweep._messages import fill
+from seisweep._model import Model
+from seisweep._observed import ObservedLike, observed_table
+from seisweep._operations import COMMANDS
+from seisweep._table import Table, from_message
 from seisweep_proto.fields import enum_word
 from seisweep_proto.v1 import sweep_service_pb2 as pb
+from seisweep_proto.v1.result_service_pb2 import RankCasesRequest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +104,29 @@ class SweepMethods:
     def delete_sweep(self, name: str) -> None:
         """Remove a sweep and its results."""
         self._about("Delete", name)
+
+    def best(
+        self, name: str, *, count: int = 10, observed: ObservedLike | None = None, observed_format: str | None = None
+    ) -> Table:
+        """The cases that fit best, best first: by the sweep's own observations, or by new ones without computing.
+
+        `observed` is a file's path or a mapping of columns. `misfit` is the root mean square of (predicted - observed)
+        / uncertainty. It is masked for a case that lacks a prediction, and such a case comes after all that lack fewer.
+        """
+        if count < 1:
+            raise InputError("count: must be at least 1")
+        request = fill(RankCasesRequest(), {"name": name, "count": count})
+        if observed is not None:
+            command = COMMANDS[self.sweep_status(name).operation]
+            request.observed.CopyFrom(observed_table(command, observed, observed_format, Path()))
+        with self._connection.calling():
+            return from_message(self._connection.results.RankCases(request).table)
+
+    def case_model(self, name: str, case: int) -> Model:
+        """The model of one case of a sweep."""
+        request = fill(pb.GetCaseRequest(), {"name": name, "case_index": case})
+        with self._connection.calling():
+            return Model(self._connection.sweeps.GetCase(request).model)
 
     def _about(self, verb: str, name: str) -> Any:
         with self._connection.calling():

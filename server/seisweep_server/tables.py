@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisweep_proto.arrays import pack_array
+from seisweep_proto.arrays import pack_array, unpack_array
 from seisweep_proto.v1 import table_pb2
+from seisweep_server.errors import InvalidFieldError, choices
 
 # Column name to values. A null is NaN in a real column and None in any other; those hold objects where they must.
 Rows = dict[str, NDArray[Any]]
@@ -61,7 +62,7 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
             plain_integers = column.kind is Kind.INTEGER and not column.nullable
             cells, finite = np.full(count, given, np.int64 if plain_integers else object), True
         if not finite:
-            raise FloatingPointError(f"the computation gave a value of {column.name} that is not finite")
+            raise FloatingPointError(f"a value of {column.name} is not finite")
         rows[column.name] = cells
     return rows
 
@@ -110,3 +111,34 @@ def to_messages(name: str, columns: Sequence[Column], rows: Rows) -> Iterator[ta
     starts = [0, *(np.flatnonzero(np.diff(piece)) + 1), row_count(rows)]
     for start, end in itertools.pairwise(starts):
         yield to_message(name, columns, {key: cells[start:end] for key, cells in rows.items()})
+
+
+def from_message(field: str, columns: Sequence[Column], table: table_pb2.Table) -> Rows:
+    """Rows that a client sent in `field`, which must have the declared columns."""
+    declared = {column.name: column for column in columns}
+    values: dict[str, Any] = {}
+    for message in table.columns:
+        if (column := declared.get(message.name)) is None:
+            raise InvalidFieldError(field, f"has an unknown column {message.name!r}; {choices(message.name, declared)}")
+        kind = message.WhichOneof("values") or ""
+        if kind != column.kind.value and {kind, column.kind.value} != {"reals", "integers"}:
+            raise InvalidFieldError(field, f"column {column.name} must hold {column.kind.value}")
+        cells = list(getattr(message, kind).values)
+        if column.kind is Kind.INTEGER and not all(float(cell).is_integer() and abs(cell) < 2**53 for cell in cells):
+            raise InvalidFieldError(field, f"column {column.name} must hold whole numbers")
+        if message.null_rows and not (column.nullable and all(0 <= row < len(cells) for row in message.null_rows)):
+            raise InvalidFieldError(field, f"column {column.name} has a null where none can be")
+        try:
+            values[column.name] = list(map(unpack_array, cells)) if column.kind is Kind.ARRAY else cells
+        except ValueError as error:
+            raise InvalidFieldError(field, f"column {column.name}: {error}") from None
+        for row in message.null_rows:
+            values[column.name][row] = None
+    if absent := [column.name for column in columns if column.name not in values and not column.nullable]:
+        raise InvalidFieldError(field, f"has no column {absent[0]}")
+    if len(set(map(len, values.values()))) > 1:
+        raise InvalidFieldError(field, "has columns of different lengths")
+    try:
+        return conform(columns, values)
+    except FloatingPointError as error:
+        raise InvalidFieldError(field, str(error)) from None

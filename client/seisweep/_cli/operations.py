@@ -40,6 +40,8 @@ def _run(command: Command, arguments: Arguments) -> None:
         return {o.field: o.value(text, Path(), f"--{o.flag}") for o, text in given.items() if text is not None}
 
     fields, read = values(command.options), command.read_files
+    if any(option.flag == arguments.table and not option.metavar for option in command.options):
+        fields[arguments.table] = True  # to print a table is to ask for it
     model = (
         read([Path(file) for file in arguments.files], **values(command.file_options)) if read else model_in(arguments)
     )

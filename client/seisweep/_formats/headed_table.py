@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from seisweep._errors import InputError, unknown_word
 from seisweep._formats.text import NumberReader, is_number, separator_of, split_fields
@@ -11,7 +12,7 @@ from seisweep._formats.text import NumberReader, is_number, separator_of, split_
 
 @dataclass(frozen=True)
 class HeadedTable:
-    columns: dict[str, list[float]]
+    columns: dict[str, list[Any]]
     lines: list[int]  # of each row in the file
 
 
@@ -30,8 +31,10 @@ def find_headings(text: str, known: Collection[str]) -> tuple[int, str | None, l
     return None
 
 
-def read_headed_table(path: Path, text: str, required: Collection[str], optional: Collection[str] = ()) -> HeadedTable:
-    """Titles above the headings, blank rows and rows that start with # are passed over."""
+def read_headed_table(
+    path: Path, text: str, required: Collection[str], optional: Collection[str] = (), texts: Collection[str] = ()
+) -> HeadedTable:
+    """Titles above the headings, blank rows and rows that start with # are passed over. `texts` hold words."""
     known = [*required, *optional]
     if (found := find_headings(text, known)) is None:
         raise InputError(f"{path}: no line has the headings {', '.join(required)}")
@@ -56,7 +59,7 @@ def read_headed_table(path: Path, text: str, required: Collection[str], optional
             raise InputError(f"{path}, line {index + 1}: it has {len(fields)} values, under {len(names)} headings")
         for name, field in zip(names, fields, strict=True):
             if name:
-                table.columns[name].append(read_number(field, index + 1))
+                table.columns[name].append(field if name in texts else read_number(field, index + 1))
         table.lines.append(index + 1)
     if not table.lines:
         raise InputError(f"{place}: no rows follow the headings")

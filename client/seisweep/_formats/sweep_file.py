@@ -12,6 +12,7 @@ from seisweep._formats.models import model_or_name
 from seisweep._formats.text import read_text
 from seisweep._messages import fill
 from seisweep._model import Model
+from seisweep._observed import observed_table
 from seisweep._operations import COMMANDS
 from seisweep._operations.command import Command, Option
 from seisweep_proto.v1 import model_pb2, sweep_pb2
@@ -51,7 +52,7 @@ def _table(value: Any, place: str, known: Iterable[str] | None = None) -> dict[s
 def _build(
     document: Mapping[str, Any], folder: Path, source_of: SourceOf
 ) -> tuple[sweep_pb2.Sweep, Model | str | None]:
-    top = _table(document, "the sweep", ("name", "model", "model_format", "vary", "sample", *COMMANDS))
+    top = _table(document, "the sweep", ("name", "model", "model_format", "vary", "sample", "fit", *COMMANDS))
     commands = [command for name, command in COMMANDS.items() if name in top]
     if len(commands) != 1:
         raise InputError(f"a sweep needs exactly one of the tables {', '.join(f'[{name}]' for name in COMMANDS)}")
@@ -90,6 +91,12 @@ def _build(
             raise InputError(f"[[vary]] number {count}: {error}") from None
     if "sample" in top:
         fill(sweep.sampling, {"method": "random"} | _table(top["sample"], "[sample]", ("method", "count", "seed")))
+    if "fit" in top:
+        fit = _table(top["fit"], "[fit]", ("observed", "observed_format", "only_misfits"))
+        if "observed" not in fit:
+            raise InputError("[fit] needs observed, the file of observations")
+        observed = observed_table(command, fit["observed"], fit.get("observed_format"), folder)
+        fill(sweep.fit, {"observed": observed, "only_misfits": fit.get("only_misfits")})
     return sweep, base
 
 

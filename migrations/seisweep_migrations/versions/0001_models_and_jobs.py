@@ -49,6 +49,9 @@ def upgrade() -> None:
         sa.Column("case_index", sa.BigInteger, primary_key=True),
         sa.Column("state", sa.Text, nullable=False),
         sa.Column("error", sa.Text),
+        sa.Column("misfit", sa.Double),
+        sa.Column("unmatched_count", sa.BigInteger),
+        sa.Column("matched_misfit", sa.Double),
         sqlite_with_rowid=False,
     )
     op.create_table(

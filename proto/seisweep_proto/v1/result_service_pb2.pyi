@@ -61,6 +61,62 @@ RELATION_GREATER_OR_EQUAL: Relation.ValueType  # 6
 Global___Relation: _TypeAlias = Relation  # noqa: Y015
 
 @_typing.final
+class RankCasesRequest(_message.Message):
+    """Input of RankCases."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    OBSERVED_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The sweep's name."""
+    count: _builtins.int
+    """How many cases to return, up to 20,000. Default: 10."""
+    @_builtins.property
+    def observed(self) -> _table_pb2.Table:
+        """Observations, as in Fit, to compare with the stored rows. Default: the sweep's own."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        count: _builtins.int = ...,
+        observed: _table_pb2.Table | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["observed", b"observed"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "name", b"name", "observed", b"observed"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankCasesRequest: _TypeAlias = RankCasesRequest  # noqa: Y015
+
+@_typing.final
+class RankCasesResponse(_message.Message):
+    """Output of RankCases."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TABLE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def table(self) -> _table_pb2.Table:
+        """Best first: case, each axis, misfit, unmatched_count and matched_misfit."""
+
+    def __init__(
+        self,
+        *,
+        table: _table_pb2.Table | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["table", b"table"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["table", b"table"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankCasesResponse: _TypeAlias = RankCasesResponse  # noqa: Y015
+
+@_typing.final
 class QueryResultsRequest(_message.Message):
     """Input of QueryResults."""
 

@@ -40,6 +40,11 @@ class ResultServiceStub:
                 request_serializer=seisweep__proto_dot_v1_dot_result__service__pb2.QueryResultsRequest.SerializeToString,
                 response_deserializer=seisweep__proto_dot_v1_dot_result__service__pb2.QueryResultsResponse.FromString,
                 _registered_method=True)
+        self.RankCases = channel.unary_unary(
+                '/seisweep.v1.ResultService/RankCases',
+                request_serializer=seisweep__proto_dot_v1_dot_result__service__pb2.RankCasesRequest.SerializeToString,
+                response_deserializer=seisweep__proto_dot_v1_dot_result__service__pb2.RankCasesResponse.FromString,
+                _registered_method=True)
 
 
 class ResultServiceServicer:
@@ -53,6 +58,13 @@ class ResultServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RankCases(self, request, context):
+        """Returns the cases that fit observations best. One that predicts every observation precedes any that does not.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ResultServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +72,11 @@ def add_ResultServiceServicer_to_server(servicer, server):
                     servicer.QueryResults,
                     request_deserializer=seisweep__proto_dot_v1_dot_result__service__pb2.QueryResultsRequest.FromString,
                     response_serializer=seisweep__proto_dot_v1_dot_result__service__pb2.QueryResultsResponse.SerializeToString,
+            ),
+            'RankCases': grpc.unary_unary_rpc_method_handler(
+                    servicer.RankCases,
+                    request_deserializer=seisweep__proto_dot_v1_dot_result__service__pb2.RankCasesRequest.FromString,
+                    response_serializer=seisweep__proto_dot_v1_dot_result__service__pb2.RankCasesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +107,33 @@ class ResultService:
             '/seisweep.v1.ResultService/QueryResults',
             seisweep__proto_dot_v1_dot_result__service__pb2.QueryResultsRequest.SerializeToString,
             seisweep__proto_dot_v1_dot_result__service__pb2.QueryResultsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RankCases(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/seisweep.v1.ResultService/RankCases',
+            seisweep__proto_dot_v1_dot_result__service__pb2.RankCasesRequest.SerializeToString,
+            seisweep__proto_dot_v1_dot_result__service__pb2.RankCasesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -35,6 +35,8 @@ class ResultServiceStub:
     def __new__(cls, channel: _aio.Channel) -> ResultServiceAsyncStub: ...
     QueryResults: _grpc.UnaryUnaryMultiCallable[_result_service_pb2.QueryResultsRequest, _result_service_pb2.QueryResultsResponse]
     """Returns a page of a sweep's rows: the column "case", each axis by its name, then the table's own columns."""
+    RankCases: _grpc.UnaryUnaryMultiCallable[_result_service_pb2.RankCasesRequest, _result_service_pb2.RankCasesResponse]
+    """Returns the cases that fit observations best. One that predicts every observation precedes any that does not."""
 
 @_typing.type_check_only
 class ResultServiceAsyncStub(ResultServiceStub):
@@ -43,6 +45,8 @@ class ResultServiceAsyncStub(ResultServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     QueryResults: _aio.UnaryUnaryMultiCallable[_result_service_pb2.QueryResultsRequest, _result_service_pb2.QueryResultsResponse]  # type: ignore[assignment]
     """Returns a page of a sweep's rows: the column "case", each axis by its name, then the table's own columns."""
+    RankCases: _aio.UnaryUnaryMultiCallable[_result_service_pb2.RankCasesRequest, _result_service_pb2.RankCasesResponse]  # type: ignore[assignment]
+    """Returns the cases that fit observations best. One that predicts every observation precedes any that does not."""
 
 class ResultServiceServicer(metaclass=_abc_1.ABCMeta):
     """Stored results."""
@@ -54,5 +58,13 @@ class ResultServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_result_service_pb2.QueryResultsResponse, _abc.Awaitable[_result_service_pb2.QueryResultsResponse]]:
         """Returns a page of a sweep's rows: the column "case", each axis by its name, then the table's own columns."""
+
+    @_abc_1.abstractmethod
+    def RankCases(
+        self,
+        request: _result_service_pb2.RankCasesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_result_service_pb2.RankCasesResponse, _abc.Awaitable[_result_service_pb2.RankCasesResponse]]:
+        """Returns the cases that fit observations best. One that predicts every observation precedes any that does not."""
 
 def add_ResultServiceServicer_to_server(servicer: ResultServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

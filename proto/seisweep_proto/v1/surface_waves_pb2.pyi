@@ -19,6 +19,30 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _Earth:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _EarthEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Earth.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    EARTH_UNSPECIFIED: _Earth.ValueType  # 0
+    """That of the model."""
+    EARTH_FLAT: _Earth.ValueType  # 1
+    """A half-space; a profile is cut into layers."""
+    EARTH_SPHERE: _Earth.ValueType  # 2
+    """A planet; layers are put on a sphere."""
+
+class Earth(_Earth, metaclass=_EarthEnumTypeWrapper):
+    """The geometry of a computation."""
+
+EARTH_UNSPECIFIED: Earth.ValueType  # 0
+"""That of the model."""
+EARTH_FLAT: Earth.ValueType  # 1
+"""A half-space; a profile is cut into layers."""
+EARTH_SPHERE: Earth.ValueType  # 2
+"""A planet; layers are put on a sphere."""
+Global___Earth: _TypeAlias = Earth  # noqa: Y015
+
 class _Wave:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -116,38 +140,64 @@ class Dispersion(_message.Message):
     ELASTIC_FIELD_NUMBER: _builtins.int
     GRAVITATIONAL_CONSTANT_M3_KG_S2_FIELD_NUMBER: _builtins.int
     TOLERANCE_FIELD_NUMBER: _builtins.int
-    wave: Global___Wave.ValueType
-    """Default: Rayleigh."""
+    FREQUENCIES_HZ_FIELD_NUMBER: _builtins.int
+    EARTH_FIELD_NUMBER: _builtins.int
+    EIGENFUNCTIONS_FIELD_NUMBER: _builtins.int
+    DEPTHS_KM_FIELD_NUMBER: _builtins.int
+    KERNELS_FIELD_NUMBER: _builtins.int
     gravity: Global___Gravity.ValueType
-    """Default: full."""
+    """On a sphere. Default: full. Flat layers have none."""
     elastic: _builtins.bool
     """Ignore the model's Q."""
     gravitational_constant_m3_kg_s2: _builtins.float
     """Default: 6.6743e-11."""
     tolerance: _builtins.float
-    """The relative accuracy of a root, from 1e-9 to 1e-3. Default: 1e-6."""
+    """The relative accuracy of a root, from 1e-9 to 1e-3. Default: 1e-6 on a sphere, and finer in flat layers."""
+    earth: Global___Earth.ValueType
+    """Default: flat for layers, and a sphere for a profile."""
+    eigenfunctions: _builtins.bool
+    """Add the table "eigenfunctions"."""
+    kernels: _builtins.bool
+    """Add the table "kernels": the derivatives of phase and group velocity by each row's vp, vs and density."""
+    @_builtins.property
+    def wave(self) -> _containers.RepeatedScalarFieldContainer[Global___Wave.ValueType]:
+        """One kind or both. Default: Rayleigh."""
+
     @_builtins.property
     def modes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Mode numbers; on a sphere, the normal-mode n. Default: 0, the fundamental."""
 
     @_builtins.property
     def periods_s(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """Required."""
+        """Required, unless frequencies_hz is given."""
+
+    @_builtins.property
+    def frequencies_hz(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """In place of periods_s."""
+
+    @_builtins.property
+    def depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Where eigenfunctions are sampled. Default: over the depths that each mode reaches."""
 
     def __init__(
         self,
         *,
-        wave: Global___Wave.ValueType = ...,
+        wave: _abc.Iterable[Global___Wave.ValueType] | None = ...,
         modes: _abc.Iterable[_builtins.int] | None = ...,
         periods_s: _abc.Iterable[_builtins.float] | None = ...,
         gravity: Global___Gravity.ValueType = ...,
         elastic: _builtins.bool = ...,
         gravitational_constant_m3_kg_s2: _builtins.float | None = ...,
         tolerance: _builtins.float | None = ...,
+        frequencies_hz: _abc.Iterable[_builtins.float] | None = ...,
+        earth: Global___Earth.ValueType = ...,
+        eigenfunctions: _builtins.bool = ...,
+        depths_km: _abc.Iterable[_builtins.float] | None = ...,
+        kernels: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_tolerance", b"_tolerance", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_tolerance", b"_tolerance", "elastic", b"elastic", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "modes", b"modes", "periods_s", b"periods_s", "tolerance", b"tolerance", "wave", b"wave"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_tolerance", b"_tolerance", "depths_km", b"depths_km", "earth", b"earth", "eigenfunctions", b"eigenfunctions", "elastic", b"elastic", "frequencies_hz", b"frequencies_hz", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "kernels", b"kernels", "modes", b"modes", "periods_s", b"periods_s", "tolerance", b"tolerance", "wave", b"wave"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["gravitational_constant_m3_kg_s2"]  # noqa: Y015
     _WhichOneofArgType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2"]  # noqa: Y015
@@ -174,6 +224,9 @@ class Modes(_message.Message):
     GRAVITATIONAL_CONSTANT_M3_KG_S2_FIELD_NUMBER: _builtins.int
     TOLERANCE_FIELD_NUMBER: _builtins.int
     MAX_FREQUENCY_MHZ_FIELD_NUMBER: _builtins.int
+    EIGENFUNCTIONS_FIELD_NUMBER: _builtins.int
+    DEPTHS_KM_FIELD_NUMBER: _builtins.int
+    KERNELS_FIELD_NUMBER: _builtins.int
     type: Global___ModeType.ValueType
     """Default: spheroidal."""
     gravity: Global___Gravity.ValueType
@@ -186,6 +239,10 @@ class Modes(_message.Message):
     """The relative accuracy of a frequency, from 1e-9 to 1e-3. Default: 1e-6."""
     max_frequency_mhz: _builtins.float
     """Leave out modes above this frequency."""
+    eigenfunctions: _builtins.bool
+    """Add the table "eigenfunctions"."""
+    kernels: _builtins.bool
+    """Add the table "kernels": the derivatives of frequency by each row's vp, vs and density."""
     @_builtins.property
     def n(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Overtone numbers. Required without max_frequency_mhz; with it, the default is all."""
@@ -193,6 +250,10 @@ class Modes(_message.Message):
     @_builtins.property
     def l(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Angular orders. Required without max_frequency_mhz, except for radial modes; with it, the default is all from 1."""
+
+    @_builtins.property
+    def depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Where eigenfunctions are sampled. Default: over the depths that each mode reaches."""
 
     def __init__(
         self,
@@ -205,10 +266,13 @@ class Modes(_message.Message):
         gravitational_constant_m3_kg_s2: _builtins.float | None = ...,
         tolerance: _builtins.float | None = ...,
         max_frequency_mhz: _builtins.float | None = ...,
+        eigenfunctions: _builtins.bool = ...,
+        depths_km: _abc.Iterable[_builtins.float] | None = ...,
+        kernels: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_max_frequency_mhz", b"_max_frequency_mhz", "_tolerance", b"_tolerance", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "max_frequency_mhz", b"max_frequency_mhz", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_max_frequency_mhz", b"_max_frequency_mhz", "_tolerance", b"_tolerance", "elastic", b"elastic", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "l", b"l", "max_frequency_mhz", b"max_frequency_mhz", "n", b"n", "tolerance", b"tolerance", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_max_frequency_mhz", b"_max_frequency_mhz", "_tolerance", b"_tolerance", "depths_km", b"depths_km", "eigenfunctions", b"eigenfunctions", "elastic", b"elastic", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "kernels", b"kernels", "l", b"l", "max_frequency_mhz", b"max_frequency_mhz", "n", b"n", "tolerance", b"tolerance", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["gravitational_constant_m3_kg_s2"]  # noqa: Y015
     _WhichOneofArgType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2"]  # noqa: Y015

@@ -27,7 +27,7 @@ from seisweep_proto.v1 import operation_pb2 as seisweep__proto_dot_v1_dot_operat
 from seisweep_proto.v1 import table_pb2 as seisweep__proto_dot_v1_dot_table__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/sweep.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\x1a!seisweep_proto/v1/operation.proto\x1a\x1dseisweep_proto/v1/table.proto\"\xb3\x01\n\x05Sweep\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x05model\x18\x02 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\x12)\n\toperation\x18\x03 \x01(\x0b\x32\x16.seisweep.v1.Operation\x12\x1f\n\x04\x61xes\x18\x04 \x03(\x0b\x32\x11.seisweep.v1.Axis\x12\'\n\x08sampling\x18\x05 \x01(\x0b\x32\x15.seisweep.v1.Sampling\"\xae\x02\n\x04\x41xis\x12\x0c\n\x04name\x18\x01 \x01(\t\x12+\n\x05model\x18\x02 \x01(\x0b\x32\x1a.seisweep.v1.ModelPropertyH\x00\x12\x17\n\rrequest_field\x18\x03 \x01(\tH\x00\x12(\n\x06models\x18\x04 \x01(\x0b\x32\x16.seisweep.v1.ModelListH\x00\x12#\n\x06\x63hange\x18\x05 \x01(\x0e\x32\x13.seisweep.v1.Change\x12%\n\x07numbers\x18\x06 \x01(\x0b\x32\x12.seisweep.v1.RealsH\x01\x12#\n\x05texts\x18\x07 \x01(\x0b\x32\x12.seisweep.v1.TextsH\x01\x12#\n\x05range\x18\x08 \x01(\x0b\x32\x12.seisweep.v1.RangeH\x01\x42\x08\n\x06targetB\x08\n\x06values\"\xd8\x01\n\rModelProperty\x12\x10\n\x08property\x18\x01 \x01(\t\x12\x10\n\x08\x64\x65pth_km\x18\x02 \x03(\x01\x12\x12\n\x05layer\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x36\n\x06\x66ollow\x18\x04 \x03(\x0b\x32&.seisweep.v1.ModelProperty.FollowEntry\x12\r\n\x05\x62lock\x18\x05 \x01(\t\x12\x0f\n\x07surface\x18\x06 \x01(\t\x1a-\n\x0b\x46ollowEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x08\n\x06_layer\"5\n\tModelList\x12(\n\x06models\x18\x01 \x03(\x0b\x32\x18.seisweep.v1.ModelSource\"3\n\x05Range\x12\r\n\x05start\x18\x01 \x01(\x01\x12\x0c\n\x04stop\x18\x02 \x01(\x01\x12\r\n\x05\x63ount\x18\x03 \x01(\x03\"T\n\x08Sampling\x12+\n\x06method\x18\x01 \x01(\x0e\x32\x1b.seisweep.v1.SamplingMethod\x12\r\n\x05\x63ount\x18\x02 \x01(\x03\x12\x0c\n\x04seed\x18\x03 \x01(\x03*R\n\x06\x43hange\x12\x16\n\x12\x43HANGE_UNSPECIFIED\x10\x00\x12\x0e\n\nCHANGE_SET\x10\x01\x12\x10\n\x0c\x43HANGE_SCALE\x10\x02\x12\x0e\n\nCHANGE_ADD\x10\x03*\xc1\x01\n\x0eSamplingMethod\x12\x1f\n\x1bSAMPLING_METHOD_UNSPECIFIED\x10\x00\x12\x18\n\x14SAMPLING_METHOD_GRID\x10\x01\x12\x18\n\x14SAMPLING_METHOD_LIST\x10\x02\x12\x1a\n\x16SAMPLING_METHOD_RANDOM\x10\x03\x12#\n\x1fSAMPLING_METHOD_LATIN_HYPERCUBE\x10\x04\x12\x19\n\x15SAMPLING_METHOD_SOBOL\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/sweep.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\x1a!seisweep_proto/v1/operation.proto\x1a\x1dseisweep_proto/v1/table.proto\"\xd2\x01\n\x05Sweep\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x05model\x18\x02 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\x12)\n\toperation\x18\x03 \x01(\x0b\x32\x16.seisweep.v1.Operation\x12\x1f\n\x04\x61xes\x18\x04 \x03(\x0b\x32\x11.seisweep.v1.Axis\x12\'\n\x08sampling\x18\x05 \x01(\x0b\x32\x15.seisweep.v1.Sampling\x12\x1d\n\x03\x66it\x18\x06 \x01(\x0b\x32\x10.seisweep.v1.Fit\"A\n\x03\x46it\x12$\n\x08observed\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Table\x12\x14\n\x0conly_misfits\x18\x02 \x01(\x08\"\xae\x02\n\x04\x41xis\x12\x0c\n\x04name\x18\x01 \x01(\t\x12+\n\x05model\x18\x02 \x01(\x0b\x32\x1a.seisweep.v1.ModelPropertyH\x00\x12\x17\n\rrequest_field\x18\x03 \x01(\tH\x00\x12(\n\x06models\x18\x04 \x01(\x0b\x32\x16.seisweep.v1.ModelListH\x00\x12#\n\x06\x63hange\x18\x05 \x01(\x0e\x32\x13.seisweep.v1.Change\x12%\n\x07numbers\x18\x06 \x01(\x0b\x32\x12.seisweep.v1.RealsH\x01\x12#\n\x05texts\x18\x07 \x01(\x0b\x32\x12.seisweep.v1.TextsH\x01\x12#\n\x05range\x18\x08 \x01(\x0b\x32\x12.seisweep.v1.RangeH\x01\x42\x08\n\x06targetB\x08\n\x06values\"\xd8\x01\n\rModelProperty\x12\x10\n\x08property\x18\x01 \x01(\t\x12\x10\n\x08\x64\x65pth_km\x18\x02 \x03(\x01\x12\x12\n\x05layer\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x36\n\x06\x66ollow\x18\x04 \x03(\x0b\x32&.seisweep.v1.ModelProperty.FollowEntry\x12\r\n\x05\x62lock\x18\x05 \x01(\t\x12\x0f\n\x07surface\x18\x06 \x01(\t\x1a-\n\x0b\x46ollowEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x08\n\x06_layer\"5\n\tModelList\x12(\n\x06models\x18\x01 \x03(\x0b\x32\x18.seisweep.v1.ModelSource\"3\n\x05Range\x12\r\n\x05start\x18\x01 \x01(\x01\x12\x0c\n\x04stop\x18\x02 \x01(\x01\x12\r\n\x05\x63ount\x18\x03 \x01(\x03\"T\n\x08Sampling\x12+\n\x06method\x18\x01 \x01(\x0e\x32\x1b.seisweep.v1.SamplingMethod\x12\r\n\x05\x63ount\x18\x02 \x01(\x03\x12\x0c\n\x04seed\x18\x03 \x01(\x03*R\n\x06\x43hange\x12\x16\n\x12\x43HANGE_UNSPECIFIED\x10\x00\x12\x0e\n\nCHANGE_SET\x10\x01\x12\x10\n\x0c\x43HANGE_SCALE\x10\x02\x12\x0e\n\nCHANGE_ADD\x10\x03*\xc1\x01\n\x0eSamplingMethod\x12\x1f\n\x1bSAMPLING_METHOD_UNSPECIFIED\x10\x00\x12\x18\n\x14SAMPLING_METHOD_GRID\x10\x01\x12\x18\n\x14SAMPLING_METHOD_LIST\x10\x02\x12\x1a\n\x16SAMPLING_METHOD_RANDOM\x10\x03\x12#\n\x1fSAMPLING_METHOD_LATIN_HYPERCUBE\x10\x04\x12\x19\n\x15SAMPLING_METHOD_SOBOL\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,22 +36,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_MODELPROPERTY_FOLLOWENTRY']._loaded_options = None
   _globals['_MODELPROPERTY_FOLLOWENTRY']._serialized_options = b'8\001'
-  _globals['_CHANGE']._serialized_start=1043
-  _globals['_CHANGE']._serialized_end=1125
-  _globals['_SAMPLINGMETHOD']._serialized_start=1128
-  _globals['_SAMPLINGMETHOD']._serialized_end=1321
+  _globals['_CHANGE']._serialized_start=1141
+  _globals['_CHANGE']._serialized_end=1223
+  _globals['_SAMPLINGMETHOD']._serialized_start=1226
+  _globals['_SAMPLINGMETHOD']._serialized_end=1419
   _globals['_SWEEP']._serialized_start=144
-  _globals['_SWEEP']._serialized_end=323
-  _globals['_AXIS']._serialized_start=326
-  _globals['_AXIS']._serialized_end=628
-  _globals['_MODELPROPERTY']._serialized_start=631
-  _globals['_MODELPROPERTY']._serialized_end=847
-  _globals['_MODELPROPERTY_FOLLOWENTRY']._serialized_start=792
-  _globals['_MODELPROPERTY_FOLLOWENTRY']._serialized_end=837
-  _globals['_MODELLIST']._serialized_start=849
-  _globals['_MODELLIST']._serialized_end=902
-  _globals['_RANGE']._serialized_start=904
-  _globals['_RANGE']._serialized_end=955
-  _globals['_SAMPLING']._serialized_start=957
-  _globals['_SAMPLING']._serialized_end=1041
+  _globals['_SWEEP']._serialized_end=354
+  _globals['_FIT']._serialized_start=356
+  _globals['_FIT']._serialized_end=421
+  _globals['_AXIS']._serialized_start=424
+  _globals['_AXIS']._serialized_end=726
+  _globals['_MODELPROPERTY']._serialized_start=729
+  _globals['_MODELPROPERTY']._serialized_end=945
+  _globals['_MODELPROPERTY_FOLLOWENTRY']._serialized_start=890
+  _globals['_MODELPROPERTY_FOLLOWENTRY']._serialized_end=935
+  _globals['_MODELLIST']._serialized_start=947
+  _globals['_MODELLIST']._serialized_end=1000
+  _globals['_RANGE']._serialized_start=1002
+  _globals['_RANGE']._serialized_end=1053
+  _globals['_SAMPLING']._serialized_start=1055
+  _globals['_SAMPLING']._serialized_end=1139
 # @@protoc_insertion_point(module_scope)

@@ -97,6 +97,7 @@ class Sweep(_message.Message):
     OPERATION_FIELD_NUMBER: _builtins.int
     AXES_FIELD_NUMBER: _builtins.int
     SAMPLING_FIELD_NUMBER: _builtins.int
+    FIT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Up to 200 printable characters."""
     @_builtins.property
@@ -115,6 +116,10 @@ class Sweep(_message.Message):
     def sampling(self) -> Global___Sampling:
         """How the axes' values combine into cases. Default: a grid."""
 
+    @_builtins.property
+    def fit(self) -> Global___Fit:
+        """Data to compare each case with."""
+
     def __init__(
         self,
         *,
@@ -123,14 +128,43 @@ class Sweep(_message.Message):
         operation: _operation_pb2.Operation | None = ...,
         axes: _abc.Iterable[Global___Axis] | None = ...,
         sampling: Global___Sampling | None = ...,
+        fit: Global___Fit | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["model", b"model", "operation", b"operation", "sampling", b"sampling"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fit", b"fit", "model", b"model", "operation", b"operation", "sampling", b"sampling"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["axes", b"axes", "model", b"model", "name", b"name", "operation", b"operation", "sampling", b"sampling"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["axes", b"axes", "fit", b"fit", "model", b"model", "name", b"name", "operation", b"operation", "sampling", b"sampling"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Sweep: _TypeAlias = Sweep  # noqa: Y015
+
+@_typing.final
+class Fit(_message.Message):
+    """Observations, against which each case gets a misfit."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OBSERVED_FIELD_NUMBER: _builtins.int
+    ONLY_MISFITS_FIELD_NUMBER: _builtins.int
+    only_misfits: _builtins.bool
+    """Store no result rows, only each case's misfit: for very large searches."""
+    @_builtins.property
+    def observed(self) -> _table_pb2.Table:
+        """A row for each observation, with its uncertainty. Each operation's manual page lists the columns."""
+
+    def __init__(
+        self,
+        *,
+        observed: _table_pb2.Table | None = ...,
+        only_misfits: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["observed", b"observed"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["observed", b"observed", "only_misfits", b"only_misfits"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Fit: _TypeAlias = Fit  # noqa: Y015
 
 @_typing.final
 class Axis(_message.Message):

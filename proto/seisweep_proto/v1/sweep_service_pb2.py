@@ -23,56 +23,62 @@ _sym_db = _symbol_database.Default()
 
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
+from seisweep_proto.v1 import model_pb2 as seisweep__proto_dot_v1_dot_model__pb2
+from seisweep_proto.v1 import operation_pb2 as seisweep__proto_dot_v1_dot_operation__pb2
 from seisweep_proto.v1 import sweep_pb2 as seisweep__proto_dot_v1_dot_sweep__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/sweep_service.proto\x12\x0bseisweep.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1dseisweep_proto/v1/sweep.proto\"\x8a\x02\n\x0bSweepStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12&\n\x05state\x18\x02 \x01(\x0e\x32\x17.seisweep.v1.SweepState\x12\x12\n\ncases_done\x18\x03 \x01(\x03\x12\x14\n\x0c\x63\x61ses_failed\x18\x04 \x01(\x03\x12\x13\n\x0b\x63\x61ses_total\x18\x05 \x01(\x03\x12\x11\n\toperation\x18\x06 \x01(\t\x12\x12\n\nmodel_hash\x18\x07 \x01(\t\x12\x18\n\x10software_version\x18\x08 \x01(\t\x12/\n\x0b\x63reate_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cpause_reason\x18\n \x01(\t\"7\n\x12SubmitSweepRequest\x12!\n\x05sweep\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Sweep\"?\n\x13SubmitSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\x1f\n\x0fGetSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"_\n\x10GetSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\x12!\n\x05sweep\x18\x02 \x01(\x0b\x32\x12.seisweep.v1.Sweep\":\n\x11ListSweepsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"W\n\x12ListSweepsResponse\x12(\n\x06sweeps\x18\x01 \x03(\x0b\x32\x18.seisweep.v1.SweepStatus\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x11WatchSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\">\n\x12WatchSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"!\n\x11PauseSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\">\n\x12PauseSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\"\n\x12ResumeSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"?\n\x13ResumeSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\"\n\x12\x43\x61ncelSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"?\n\x13\x43\x61ncelSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"!\n\x11RetrySweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\">\n\x12RetrySweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\"\n\x12\x44\x65leteSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteSweepResponse*\xa3\x01\n\nSweepState\x12\x1b\n\x17SWEEP_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12SWEEP_STATE_QUEUED\x10\x01\x12\x17\n\x13SWEEP_STATE_RUNNING\x10\x02\x12\x16\n\x12SWEEP_STATE_PAUSED\x10\x03\x12\x14\n\x10SWEEP_STATE_DONE\x10\x04\x12\x19\n\x15SWEEP_STATE_CANCELLED\x10\x05\x32\xdd\x05\n\x0cSweepService\x12P\n\x0bSubmitSweep\x12\x1f.seisweep.v1.SubmitSweepRequest\x1a .seisweep.v1.SubmitSweepResponse\x12G\n\x08GetSweep\x12\x1c.seisweep.v1.GetSweepRequest\x1a\x1d.seisweep.v1.GetSweepResponse\x12M\n\nListSweeps\x12\x1e.seisweep.v1.ListSweepsRequest\x1a\x1f.seisweep.v1.ListSweepsResponse\x12O\n\nWatchSweep\x12\x1e.seisweep.v1.WatchSweepRequest\x1a\x1f.seisweep.v1.WatchSweepResponse0\x01\x12M\n\nPauseSweep\x12\x1e.seisweep.v1.PauseSweepRequest\x1a\x1f.seisweep.v1.PauseSweepResponse\x12P\n\x0bResumeSweep\x12\x1f.seisweep.v1.ResumeSweepRequest\x1a .seisweep.v1.ResumeSweepResponse\x12P\n\x0b\x43\x61ncelSweep\x12\x1f.seisweep.v1.CancelSweepRequest\x1a .seisweep.v1.CancelSweepResponse\x12M\n\nRetrySweep\x12\x1e.seisweep.v1.RetrySweepRequest\x1a\x1f.seisweep.v1.RetrySweepResponse\x12P\n\x0b\x44\x65leteSweep\x12\x1f.seisweep.v1.DeleteSweepRequest\x1a .seisweep.v1.DeleteSweepResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/sweep_service.proto\x12\x0bseisweep.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1dseisweep_proto/v1/model.proto\x1a!seisweep_proto/v1/operation.proto\x1a\x1dseisweep_proto/v1/sweep.proto\"\x8a\x02\n\x0bSweepStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12&\n\x05state\x18\x02 \x01(\x0e\x32\x17.seisweep.v1.SweepState\x12\x12\n\ncases_done\x18\x03 \x01(\x03\x12\x14\n\x0c\x63\x61ses_failed\x18\x04 \x01(\x03\x12\x13\n\x0b\x63\x61ses_total\x18\x05 \x01(\x03\x12\x11\n\toperation\x18\x06 \x01(\t\x12\x12\n\nmodel_hash\x18\x07 \x01(\t\x12\x18\n\x10software_version\x18\x08 \x01(\t\x12/\n\x0b\x63reate_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cpause_reason\x18\n \x01(\t\"7\n\x12SubmitSweepRequest\x12!\n\x05sweep\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Sweep\"?\n\x13SubmitSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\x1f\n\x0fGetSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"_\n\x10GetSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\x12!\n\x05sweep\x18\x02 \x01(\x0b\x32\x12.seisweep.v1.Sweep\"2\n\x0eGetCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\ncase_index\x18\x02 \x01(\x03\"_\n\x0fGetCaseResponse\x12!\n\x05model\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Model\x12)\n\toperation\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Operation\":\n\x11ListSweepsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"W\n\x12ListSweepsResponse\x12(\n\x06sweeps\x18\x01 \x03(\x0b\x32\x18.seisweep.v1.SweepStatus\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x11WatchSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\">\n\x12WatchSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"!\n\x11PauseSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\">\n\x12PauseSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\"\n\x12ResumeSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"?\n\x13ResumeSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\"\n\x12\x43\x61ncelSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"?\n\x13\x43\x61ncelSweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"!\n\x11RetrySweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\">\n\x12RetrySweepResponse\x12(\n\x06status\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.SweepStatus\"\"\n\x12\x44\x65leteSweepRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteSweepResponse*\xa3\x01\n\nSweepState\x12\x1b\n\x17SWEEP_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12SWEEP_STATE_QUEUED\x10\x01\x12\x17\n\x13SWEEP_STATE_RUNNING\x10\x02\x12\x16\n\x12SWEEP_STATE_PAUSED\x10\x03\x12\x14\n\x10SWEEP_STATE_DONE\x10\x04\x12\x19\n\x15SWEEP_STATE_CANCELLED\x10\x05\x32\xa3\x06\n\x0cSweepService\x12P\n\x0bSubmitSweep\x12\x1f.seisweep.v1.SubmitSweepRequest\x1a .seisweep.v1.SubmitSweepResponse\x12G\n\x08GetSweep\x12\x1c.seisweep.v1.GetSweepRequest\x1a\x1d.seisweep.v1.GetSweepResponse\x12\x44\n\x07GetCase\x12\x1b.seisweep.v1.GetCaseRequest\x1a\x1c.seisweep.v1.GetCaseResponse\x12M\n\nListSweeps\x12\x1e.seisweep.v1.ListSweepsRequest\x1a\x1f.seisweep.v1.ListSweepsResponse\x12O\n\nWatchSweep\x12\x1e.seisweep.v1.WatchSweepRequest\x1a\x1f.seisweep.v1.WatchSweepResponse0\x01\x12M\n\nPauseSweep\x12\x1e.seisweep.v1.PauseSweepRequest\x1a\x1f.seisweep.v1.PauseSweepResponse\x12P\n\x0bResumeSweep\x12\x1f.seisweep.v1.ResumeSweepRequest\x1a .seisweep.v1.ResumeSweepResponse\x12P\n\x0b\x43\x61ncelSweep\x12\x1f.seisweep.v1.CancelSweepRequest\x1a .seisweep.v1.CancelSweepResponse\x12M\n\nRetrySweep\x12\x1e.seisweep.v1.RetrySweepRequest\x1a\x1f.seisweep.v1.RetrySweepResponse\x12P\n\x0b\x44\x65leteSweep\x12\x1f.seisweep.v1.DeleteSweepRequest\x1a .seisweep.v1.DeleteSweepResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.sweep_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SWEEPSTATE']._serialized_start=1347
-  _globals['_SWEEPSTATE']._serialized_end=1510
-  _globals['_SWEEPSTATUS']._serialized_start=119
-  _globals['_SWEEPSTATUS']._serialized_end=385
-  _globals['_SUBMITSWEEPREQUEST']._serialized_start=387
-  _globals['_SUBMITSWEEPREQUEST']._serialized_end=442
-  _globals['_SUBMITSWEEPRESPONSE']._serialized_start=444
-  _globals['_SUBMITSWEEPRESPONSE']._serialized_end=507
-  _globals['_GETSWEEPREQUEST']._serialized_start=509
-  _globals['_GETSWEEPREQUEST']._serialized_end=540
-  _globals['_GETSWEEPRESPONSE']._serialized_start=542
-  _globals['_GETSWEEPRESPONSE']._serialized_end=637
-  _globals['_LISTSWEEPSREQUEST']._serialized_start=639
-  _globals['_LISTSWEEPSREQUEST']._serialized_end=697
-  _globals['_LISTSWEEPSRESPONSE']._serialized_start=699
-  _globals['_LISTSWEEPSRESPONSE']._serialized_end=786
-  _globals['_WATCHSWEEPREQUEST']._serialized_start=788
-  _globals['_WATCHSWEEPREQUEST']._serialized_end=821
-  _globals['_WATCHSWEEPRESPONSE']._serialized_start=823
-  _globals['_WATCHSWEEPRESPONSE']._serialized_end=885
-  _globals['_PAUSESWEEPREQUEST']._serialized_start=887
-  _globals['_PAUSESWEEPREQUEST']._serialized_end=920
-  _globals['_PAUSESWEEPRESPONSE']._serialized_start=922
-  _globals['_PAUSESWEEPRESPONSE']._serialized_end=984
-  _globals['_RESUMESWEEPREQUEST']._serialized_start=986
-  _globals['_RESUMESWEEPREQUEST']._serialized_end=1020
-  _globals['_RESUMESWEEPRESPONSE']._serialized_start=1022
-  _globals['_RESUMESWEEPRESPONSE']._serialized_end=1085
-  _globals['_CANCELSWEEPREQUEST']._serialized_start=1087
-  _globals['_CANCELSWEEPREQUEST']._serialized_end=1121
-  _globals['_CANCELSWEEPRESPONSE']._serialized_start=1123
-  _globals['_CANCELSWEEPRESPONSE']._serialized_end=1186
-  _globals['_RETRYSWEEPREQUEST']._serialized_start=1188
-  _globals['_RETRYSWEEPREQUEST']._serialized_end=1221
-  _globals['_RETRYSWEEPRESPONSE']._serialized_start=1223
-  _globals['_RETRYSWEEPRESPONSE']._serialized_end=1285
-  _globals['_DELETESWEEPREQUEST']._serialized_start=1287
-  _globals['_DELETESWEEPREQUEST']._serialized_end=1321
-  _globals['_DELETESWEEPRESPONSE']._serialized_start=1323
-  _globals['_DELETESWEEPRESPONSE']._serialized_end=1344
-  _globals['_SWEEPSERVICE']._serialized_start=1513
-  _globals['_SWEEPSERVICE']._serialized_end=2246
+  _globals['_SWEEPSTATE']._serialized_start=1562
+  _globals['_SWEEPSTATE']._serialized_end=1725
+  _globals['_SWEEPSTATUS']._serialized_start=185
+  _globals['_SWEEPSTATUS']._serialized_end=451
+  _globals['_SUBMITSWEEPREQUEST']._serialized_start=453
+  _globals['_SUBMITSWEEPREQUEST']._serialized_end=508
+  _globals['_SUBMITSWEEPRESPONSE']._serialized_start=510
+  _globals['_SUBMITSWEEPRESPONSE']._serialized_end=573
+  _globals['_GETSWEEPREQUEST']._serialized_start=575
+  _globals['_GETSWEEPREQUEST']._serialized_end=606
+  _globals['_GETSWEEPRESPONSE']._serialized_start=608
+  _globals['_GETSWEEPRESPONSE']._serialized_end=703
+  _globals['_GETCASEREQUEST']._serialized_start=705
+  _globals['_GETCASEREQUEST']._serialized_end=755
+  _globals['_GETCASERESPONSE']._serialized_start=757
+  _globals['_GETCASERESPONSE']._serialized_end=852
+  _globals['_LISTSWEEPSREQUEST']._serialized_start=854
+  _globals['_LISTSWEEPSREQUEST']._serialized_end=912
+  _globals['_LISTSWEEPSRESPONSE']._serialized_start=914
+  _globals['_LISTSWEEPSRESPONSE']._serialized_end=1001
+  _globals['_WATCHSWEEPREQUEST']._serialized_start=1003
+  _globals['_WATCHSWEEPREQUEST']._serialized_end=1036
+  _globals['_WATCHSWEEPRESPONSE']._serialized_start=1038
+  _globals['_WATCHSWEEPRESPONSE']._serialized_end=1100
+  _globals['_PAUSESWEEPREQUEST']._serialized_start=1102
+  _globals['_PAUSESWEEPREQUEST']._serialized_end=1135
+  _globals['_PAUSESWEEPRESPONSE']._serialized_start=1137
+  _globals['_PAUSESWEEPRESPONSE']._serialized_end=1199
+  _globals['_RESUMESWEEPREQUEST']._serialized_start=1201
+  _globals['_RESUMESWEEPREQUEST']._serialized_end=1235
+  _globals['_RESUMESWEEPRESPONSE']._serialized_start=1237
+  _globals['_RESUMESWEEPRESPONSE']._serialized_end=1300
+  _globals['_CANCELSWEEPREQUEST']._serialized_start=1302
+  _globals['_CANCELSWEEPREQUEST']._serialized_end=1336
+  _globals['_CANCELSWEEPRESPONSE']._serialized_start=1338
+  _globals['_CANCELSWEEPRESPONSE']._serialized_end=1401
+  _globals['_RETRYSWEEPREQUEST']._serialized_start=1403
+  _globals['_RETRYSWEEPREQUEST']._serialized_end=1436
+  _globals['_RETRYSWEEPRESPONSE']._serialized_start=1438
+  _globals['_RETRYSWEEPRESPONSE']._serialized_end=1500
+  _globals['_DELETESWEEPREQUEST']._serialized_start=1502
+  _globals['_DELETESWEEPREQUEST']._serialized_end=1536
+  _globals['_DELETESWEEPRESPONSE']._serialized_start=1538
+  _globals['_DELETESWEEPRESPONSE']._serialized_end=1559
+  _globals['_SWEEPSERVICE']._serialized_start=1728
+  _globals['_SWEEPSERVICE']._serialized_end=2531
 # @@protoc_insertion_point(module_scope)

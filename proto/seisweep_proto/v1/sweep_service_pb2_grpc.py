@@ -45,6 +45,11 @@ class SweepServiceStub:
                 request_serializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetSweepRequest.SerializeToString,
                 response_deserializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetSweepResponse.FromString,
                 _registered_method=True)
+        self.GetCase = channel.unary_unary(
+                '/seisweep.v1.SweepService/GetCase',
+                request_serializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetCaseRequest.SerializeToString,
+                response_deserializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetCaseResponse.FromString,
+                _registered_method=True)
         self.ListSweeps = channel.unary_unary(
                 '/seisweep.v1.SweepService/ListSweeps',
                 request_serializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.ListSweepsRequest.SerializeToString,
@@ -96,6 +101,13 @@ class SweepServiceServicer:
 
     def GetSweep(self, request, context):
         """Returns a sweep's progress and definition.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetCase(self, request, context):
+        """Returns the model and the request of one case.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -162,6 +174,11 @@ def add_SweepServiceServicer_to_server(servicer, server):
                     servicer.GetSweep,
                     request_deserializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetSweepRequest.FromString,
                     response_serializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetSweepResponse.SerializeToString,
+            ),
+            'GetCase': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCase,
+                    request_deserializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetCaseRequest.FromString,
+                    response_serializer=seisweep__proto_dot_v1_dot_sweep__service__pb2.GetCaseResponse.SerializeToString,
             ),
             'ListSweeps': grpc.unary_unary_rpc_method_handler(
                     servicer.ListSweeps,
@@ -254,6 +271,33 @@ class SweepService:
             '/seisweep.v1.SweepService/GetSweep',
             seisweep__proto_dot_v1_dot_sweep__service__pb2.GetSweepRequest.SerializeToString,
             seisweep__proto_dot_v1_dot_sweep__service__pb2.GetSweepResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCase(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/seisweep.v1.SweepService/GetCase',
+            seisweep__proto_dot_v1_dot_sweep__service__pb2.GetCaseRequest.SerializeToString,
+            seisweep__proto_dot_v1_dot_sweep__service__pb2.GetCaseResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -39,6 +39,8 @@ class SweepServiceStub:
     """
     GetSweep: _grpc.UnaryUnaryMultiCallable[_sweep_service_pb2.GetSweepRequest, _sweep_service_pb2.GetSweepResponse]
     """Returns a sweep's progress and definition."""
+    GetCase: _grpc.UnaryUnaryMultiCallable[_sweep_service_pb2.GetCaseRequest, _sweep_service_pb2.GetCaseResponse]
+    """Returns the model and the request of one case."""
     ListSweeps: _grpc.UnaryUnaryMultiCallable[_sweep_service_pb2.ListSweepsRequest, _sweep_service_pb2.ListSweepsResponse]
     """Lists sweeps, oldest first."""
     WatchSweep: _grpc.UnaryStreamMultiCallable[_sweep_service_pb2.WatchSweepRequest, _sweep_service_pb2.WatchSweepResponse]
@@ -65,6 +67,8 @@ class SweepServiceAsyncStub(SweepServiceStub):
     """
     GetSweep: _aio.UnaryUnaryMultiCallable[_sweep_service_pb2.GetSweepRequest, _sweep_service_pb2.GetSweepResponse]  # type: ignore[assignment]
     """Returns a sweep's progress and definition."""
+    GetCase: _aio.UnaryUnaryMultiCallable[_sweep_service_pb2.GetCaseRequest, _sweep_service_pb2.GetCaseResponse]  # type: ignore[assignment]
+    """Returns the model and the request of one case."""
     ListSweeps: _aio.UnaryUnaryMultiCallable[_sweep_service_pb2.ListSweepsRequest, _sweep_service_pb2.ListSweepsResponse]  # type: ignore[assignment]
     """Lists sweeps, oldest first."""
     WatchSweep: _aio.UnaryStreamMultiCallable[_sweep_service_pb2.WatchSweepRequest, _sweep_service_pb2.WatchSweepResponse]  # type: ignore[assignment]
@@ -100,6 +104,14 @@ class SweepServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_sweep_service_pb2.GetSweepResponse, _abc.Awaitable[_sweep_service_pb2.GetSweepResponse]]:
         """Returns a sweep's progress and definition."""
+
+    @_abc_1.abstractmethod
+    def GetCase(
+        self,
+        request: _sweep_service_pb2.GetCaseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_sweep_service_pb2.GetCaseResponse, _abc.Awaitable[_sweep_service_pb2.GetCaseResponse]]:
+        """Returns the model and the request of one case."""
 
     @_abc_1.abstractmethod
     def ListSweeps(

@@ -29,7 +29,7 @@ class ModellingServicer(modelling_service_pb2_grpc.ModellingServiceServicer):
             source = model_pb2.ModelSource(name=model.hash) if model else None
             sweep = sweep_pb2.Sweep(name=request.save_as, model=source, operation=request.operation)
             plan = Plan(sweep, {model.hash: model} if model else {})
-            self._store.jobs.create(plan, finished=gather(0, [CaseResult([], tables)]))
+            self._store.jobs.create(plan, finished=gather(plan, 0, [CaseResult([], tables)]))
         for table, columns in operations.module_of(name).TABLES.items():
             for piece in to_messages(table, columns, tables[table]):
                 yield pb.ComputeResponse(table=piece)

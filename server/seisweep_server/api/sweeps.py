@@ -9,6 +9,8 @@ from seisweep_proto.v1 import sweep_service_pb2 as pb
 from seisweep_proto.v1 import sweep_service_pb2_grpc
 from seisweep_server.api import paging
 from seisweep_server.api.models import resolve
+from seisweep_server.errors import InvalidFieldError
+from seisweep_server.models import kind_of
 from seisweep_server.store import Store
 from seisweep_server.sweeps.dispatcher import Dispatcher
 from seisweep_server.sweeps.plan import Plan, model_sources
@@ -54,12 +56,24 @@ class SweepServicer(sweep_service_pb2_grpc.SweepServiceServicer):
             models[model.hash] = model
             source.name = model.hash
         plan = Plan(request.sweep, models)
+        if plan.observations is not None:
+            plan.observations.cover(getattr(plan.sweep.operation, plan.operation_name))
         check_plan(plan)
         return pb.SubmitSweepResponse(status=self._changed(self._store.jobs.create(plan)))
 
     def GetSweep(self, request: pb.GetSweepRequest, context: Any) -> pb.GetSweepResponse:
         job = self._store.jobs.named(request.name)
         return pb.GetSweepResponse(status=_status(job), sweep=self._store.jobs.definition(job.id))
+
+    def GetCase(self, request: pb.GetCaseRequest, context: Any) -> pb.GetCaseResponse:
+        plan = self._store.jobs.plan(self._store.jobs.named(request.name).id)
+        if not 0 <= request.case_index < plan.case_count:
+            raise InvalidFieldError("case_index", f"must be from 0 to {plan.case_count - 1}, not {request.case_index}")
+        values = plan.values(request.case_index)
+        response = pb.GetCaseResponse(operation=plan.operation(values))
+        if base := plan.base_model(values):
+            getattr(response.model, base.kind).CopyFrom(kind_of(base.message).encode(plan.model(values)))
+        return response
 
     def ListSweeps(self, request: pb.ListSweepsRequest, context: Any) -> pb.ListSweepsResponse:
         size, [after_id] = paging.page_size(request, 1000), paging.key_in_token(request) or [0]

@@ -1,53 +1,77 @@
-"""Phase and group velocity of surface waves at given periods."""
+"""Phase and group velocity of surface waves at given periods, on a sphere or in flat layers."""
 
-import math
+import importlib
 from typing import Any
 
 import numpy as np
 
+from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.profile import Profile
-from seisweep_proto.fields import enum_word
-from seisweep_proto.v1.surface_waves_pb2 import Dispersion
+from seisweep_proto.fields import enum_word, enum_words
+from seisweep_proto.v1.surface_waves_pb2 import Dispersion, Wave
+from seisweep_server.errors import InvalidFieldError
+from seisweep_server.operations import sphere
 from seisweep_server.operations.checks import check_enum, check_range
-from seisweep_server.operations.sphere import MAX_MODE_NUMBER, check_root_count, check_settings, solver_for
+from seisweep_server.operations.dispersion_fit import OBSERVED, check_observed, cover, residuals
 from seisweep_server.tables import Column, Kind
 
+__all__ = ["MODEL_KINDS", "OBSERVED", "TABLES", "check", "check_observed", "cover", "residuals", "run"]
+
 _ROOT = (Column("wave", Kind.TEXT), Column("mode", Kind.INTEGER), Column("period_s"))
+_KERNELS = [f"{velocity}_by_{name}" for velocity in ("phase", "group") for name in ("vp", "vs", "density")]
 TABLES = {
-    "dispersion": (*_ROOT, Column("phase_velocity_km_s"), Column("group_velocity_km_s")),
+    "dispersion": (
+        *_ROOT,
+        Column("phase_velocity_km_s"),
+        Column("group_velocity_km_s"),
+        Column("frequency_hz"),
+        Column("q", nullable=True),
+        Column("ellipticity", nullable=True),
+    ),
     "missing": (*_ROOT, Column("reason", Kind.TEXT)),
+    "eigenfunctions": (*_ROOT, *sphere.EIGENFUNCTION_COLUMNS),
+    "kernels": (*_ROOT, *(Column(name, Kind.ARRAY) for name in ("depth_km", *_KERNELS))),
 }
-MODEL_KINDS = ("profile",)
+MODEL_KINDS = ("profile", "layers")
+
+_WAVES = {number: word for word, number in enum_words(Wave.DESCRIPTOR).items()}
 
 
 def check(request: Dispersion) -> None:
-    check_enum(request, "wave")
-    check_range(request, "modes", 0, MAX_MODE_NUMBER)
-    check_range(request, "periods_s", 1e-6, 1e8, required=True)
-    check_settings(request)
-    check_root_count("periods_s", len(request.periods_s) * max(len(request.modes), 1))
+    if not _WAVES.keys() >= set(request.wave):
+        raise InvalidFieldError("wave", "must be rayleigh or love")
+    check_enum(request, "earth")
+    check_range(request, "modes", 0, sphere.MAX_MODE_NUMBER)
+    check_range(request, "periods_s", 1e-6, 1e8, required=not request.frequencies_hz)
+    check_range(request, "frequencies_hz", 1e-8, 1e6)
+    if request.periods_s and request.frequencies_hz:
+        raise InvalidFieldError("frequencies_hz", "give periods or frequencies, not both")
+    sphere.check_settings(request)
+    count = len(request.periods_s or request.frequencies_hz) * max(len(request.modes), 1) * max(len(request.wave), 1)
+    sphere.check_root_count(request, "periods_s", count)
 
 
-def run(model: Profile, request: Dispersion) -> dict[str, dict[str, Any]]:
-    """Rows go by mode and then by rising period, whatever the order in the request."""
-    wave = enum_word(request, "wave", "rayleigh")
-    numbers, periods_s = np.unique(request.modes or [0]).astype(np.int64), np.unique(request.periods_s)
-    mode, period_s = np.repeat(numbers, len(periods_s)), np.tile(periods_s, len(numbers))
-    solver = solver_for(model, "toroidal" if wave == "love" else "spheroidal", request)
-    roots = solver.at_frequencies(mode, 2 * math.pi / period_s)
-    found = roots.found
-    return {
-        "dispersion": {
-            "wave": wave,
-            "mode": mode[found],
-            "period_s": period_s[found],
-            "phase_velocity_km_s": roots.phase_velocity_km_s[found],
-            "group_velocity_km_s": roots.group_velocity_km_s[found],
-        },
-        "missing": {
-            "wave": wave,
-            "mode": mode[~found],
-            "period_s": period_s[~found],
-            "reason": [absence.value for absence in roots.absence[~found]],
-        },
-    }
+def run(model: Profile | Layers, request: Dispersion) -> dict[str, dict[str, Any]]:
+    """Rows go by wave, by mode and then by rising period, whatever the order in the request."""
+    flat = enum_word(request, "earth", "flat" if isinstance(model, Layers) else "sphere") == "flat"
+    if flat and enum_word(request, "gravity", "none") != "none":
+        raise InvalidFieldError("gravity", "flat layers have none; leave it out, or set earth to sphere")
+    geometry: Any = importlib.import_module("seisweep_server.operations.flat") if flat else sphere
+    modes = np.array(sorted(set(request.modes or [0])))
+    if request.periods_s:
+        periods_s = np.array(sorted(set(request.periods_s)))
+        frequencies_hz = 1 / periods_s
+    else:
+        given_hz = np.array(request.frequencies_hz)
+        periods_s, first = np.unique(1 / given_hz, return_index=True)
+        frequencies_hz = given_hz[first]
+
+    tables: dict[str, dict[str, Any]] = {}
+    for wave in [_WAVES[number] for number in sorted(set(request.wave))] or ["rayleigh"]:
+        for name, columns in geometry.roots(model, request, wave, modes, periods_s).items():
+            if len(columns.get("mode", ())):
+                columns = {"wave": [wave] * len(columns["mode"]), **columns}
+                tables[name] = sphere.appended(tables[name], columns) if name in tables else columns
+    if main := tables.get("dispersion"):
+        main["frequency_hz"] = frequencies_hz[np.searchsorted(periods_s, main["period_s"])]
+    return tables

@@ -6,18 +6,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from seisweep_kernels.arrays import Integers
+from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.profile import Profile
 from seisweep_proto.fields import enum_word
 from seisweep_proto.v1.surface_waves_pb2 import Modes
 from seisweep_server.errors import InvalidFieldError
+from seisweep_server.operations import sphere
 from seisweep_server.operations.checks import check_enum, check_range
-from seisweep_server.operations.sphere import MAX_MODE_NUMBER, check_root_count, check_settings, solver_for
 from seisweep_server.tables import Column, Kind
 
 if TYPE_CHECKING:
     from seisweep_kernels.surface_waves.sphere.solver import Solver
 
 _MODE = (Column("type", Kind.TEXT), Column("n", Kind.INTEGER), Column("l", Kind.INTEGER))
+_KERNELS = ("frequency_by_vp", "frequency_by_vs", "frequency_by_density")
 TABLES = {
     "modes": (
         *_MODE,
@@ -25,57 +27,55 @@ TABLES = {
         Column("period_s"),
         Column("phase_velocity_km_s", nullable=True),
         Column("group_velocity_km_s", nullable=True),
+        Column("q", nullable=True),
+        Column("ellipticity", nullable=True),
     ),
     "missing": (*_MODE, Column("reason", Kind.TEXT)),
+    "eigenfunctions": (*_MODE, *sphere.EIGENFUNCTION_COLUMNS),
+    "kernels": (*_MODE, *(Column(name, Kind.ARRAY) for name in ("depth_km", *_KERNELS))),
 }
-MODEL_KINDS = ("profile",)
+MODEL_KINDS = ("profile", "layers")
 
 _MAX_ORDER = 10_000_000
-_RAD_S_PER_MHZ = 2e-3 * math.pi
 _ORDERS_PER_COUNT = 64
 
 
 def check(request: Modes) -> None:
     check_enum(request, "type")
     radial, bounded = enum_word(request, "type") == "radial", request.HasField("max_frequency_mhz")
-    check_range(request, "n", 0, MAX_MODE_NUMBER, required=not bounded)
+    check_range(request, "n", 0, sphere.MAX_MODE_NUMBER, required=not bounded)
     check_range(request, "l", 0, _MAX_ORDER, required=not bounded and not radial)
     if radial and any(request.l):
         raise InvalidFieldError("l", "must be 0, or left out, for radial modes")
     check_range(request, "max_frequency_mhz", 1e-5, 1e9)
-    check_settings(request)
-    check_root_count("l", len(request.n) * max(len(request.l), 1))
+    sphere.check_settings(request)
+    sphere.check_root_count(request, "l", len(request.n) * max(len(request.l), 1))
 
 
-def run(model: Profile, request: Modes) -> dict[str, dict[str, Any]]:
+def run(model: Profile | Layers, request: Modes) -> dict[str, dict[str, Any]]:
     """Rows go by n and then by l. Spheroidal modes of order 0 are the radial ones."""
     family = enum_word(request, "type", "spheroidal")
     orders = np.unique([0] if family == "radial" else request.l).astype(np.int64)
     groups = [(family, orders)]
     if family == "spheroidal" and 0 in orders:
         groups = [("radial", orders[:1]), *([(family, orders[1:])] if len(orders) > 1 else [])]
-    parts = []
+    profile = sphere.as_planet(model)
+    tables: dict[str, dict[str, Any]] = {}
     for name, group in groups:
-        solver = solver_for(model, name, request)
+        solver = sphere.solver_for(profile, name, request)
         n, l = _wanted(solver, request, group)
         modes = solver.at_orders(n, l.astype(np.float64))
-        parts.append((n, l, modes.omega_rad_s, modes.phase_velocity_km_s, modes.group_velocity_km_s, modes.absence))
-    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
-    in_order = np.lexsort((columns[1], columns[0]))
-    n, l, omega_rad_s, phase, group_velocity, absence = (column[in_order] for column in columns)
-    found = ~absence.astype(bool)
-    return {
-        "modes": {
-            "type": family,
-            "n": n[found],
-            "l": l[found],
-            "frequency_mhz": omega_rad_s[found] / _RAD_S_PER_MHZ,
-            "period_s": 2 * math.pi / omega_rad_s[found],
-            "phase_velocity_km_s": np.where(l > 0, phase, np.nan)[found],
-            "group_velocity_km_s": np.where(l > 0, group_velocity, np.nan)[found],
-        },
-        "missing": {"type": family, "n": n[~found], "l": l[~found], "reason": [why.value for why in absence[~found]]},
-    }
+        omega_rad_s = np.where(modes.found, modes.omega_rad_s, np.nan)
+        times = {"frequency_mhz": omega_rad_s / sphere.RAD_S_PER_MHZ, "period_s": 2 * math.pi / omega_rad_s}
+        for table, columns in sphere.tables_of(profile, solver, request, modes, {"n": n, "l": l}, times).items():
+            if len(columns["n"]):
+                tables[table] = _by_n(sphere.appended(tables[table], columns)) if table in tables else columns
+    return {table: {"type": family, **columns} for table, columns in tables.items()}
+
+
+def _by_n(table: dict[str, Any]) -> dict[str, Any]:
+    order = np.argsort(table["n"], kind="stable")
+    return {name: [cells[row] for row in order] for name, cells in table.items()}
 
 
 def _wanted(solver: "Solver", request: Modes, orders: Integers) -> tuple[Integers, Integers]:
@@ -85,7 +85,7 @@ def _wanted(solver: "Solver", request: Modes, orders: Integers) -> tuple[Integer
         return np.repeat(numbers, len(orders)), np.tile(orders, len(numbers))
 
     def count(orders: Integers) -> Integers:
-        omega_rad_s = np.full(len(orders), request.max_frequency_mhz * _RAD_S_PER_MHZ)
+        omega_rad_s = np.full(len(orders), request.max_frequency_mhz * sphere.RAD_S_PER_MHZ)
         counts = solver.count_below(omega_rad_s, orders.astype(np.float64))
         if (counts < 0).any():
             raise InvalidFieldError("max_frequency_mhz", "is too high: its wavelength is too short for this planet")
@@ -100,9 +100,9 @@ def _wanted(solver: "Solver", request: Modes, orders: Integers) -> tuple[Integer
         counts = np.zeros(0, np.int64)
         while not len(counts) or kept(counts[-_ORDERS_PER_COUNT:]).any():
             counts = np.append(counts, count(len(counts) + 1 + np.arange(_ORDERS_PER_COUNT)))
-            check_root_count("max_frequency_mhz", kept(counts).sum())
+            sphere.check_root_count(request, "max_frequency_mhz", kept(counts).sum())
         orders = 1 + np.arange(len(counts))
-    check_root_count("max_frequency_mhz", kept(counts).sum())
+    sphere.check_root_count(request, "max_frequency_mhz", kept(counts).sum())
     numbers = numbers if len(numbers) else np.arange(counts.max())
     branch, place = np.nonzero(numbers[numbers < counts.max(), None] < counts)
     return numbers[branch], orders[place]

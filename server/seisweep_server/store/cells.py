@@ -23,7 +23,8 @@ def to_cells(column: Column, values: NDArray[Any]) -> list[Any]:
 
 def from_cells(column: Column, cells: Sequence[Any]) -> NDArray[Any]:
     if column.kind is not Kind.ARRAY:
-        return np.array(cells, np.float64 if column.kind is Kind.REAL else object)
+        plain_integers = column.kind is Kind.INTEGER and not column.nullable
+        return np.array(cells, np.float64 if column.kind is Kind.REAL else np.int64 if plain_integers else object)
     arrays = np.full(len(cells), None)
     for row, blob in enumerate(cells):
         arrays[row] = None if blob is None else np.load(io.BytesIO(blob), allow_pickle=False)

@@ -183,19 +183,20 @@ def _runs_of(rising: Any) -> Iterator[range]:
 
 
 def _commit(connection: sa.Connection, job_id: int, chunk: Chunk) -> bool:
-    active = sa.select(_jobs).where(_jobs.c.id == job_id, _jobs.c.state == "active").with_for_update()
+    active = _STATUS.where(_jobs.c.id == job_id, _jobs.c.state == "active").with_for_update()
     job = connection.execute(active).first()
     if job is None or not _take_pending(connection, job_id, chunk.cases):
         return False
 
-    axes = [axis.name for axis in _definition(connection, job_id).axes]
-    outcomes = zip(chunk.cases, chunk.errors, strict=True)
-    states = [(job_id, case, "done" if error is None else "failed", error) for case, error in outcomes]
+    states = [
+        (job_id, case, "done" if error is None else "failed", error, *(score or (None, None, None)))
+        for case, error, score in zip(chunk.cases, chunk.errors, chunk.scores, strict=True)
+    ]
     insert_rows(connection, schema.cases, states)
     values = [
         (job_id, case, axis, *((None, value) if isinstance(value, str) else (value, None)))
         for case, of_case in zip(chunk.cases, chunk.values, strict=True)
-        for axis, value in zip(axes, of_case, strict=True)
+        for axis, value in of_case.items()
     ]
     insert_rows(connection, schema.case_values, values)
     for name, rows in chunk.tables.items():

@@ -12,6 +12,7 @@ from seisweep_proto.v1 import result_service_pb2 as pb
 from seisweep_proto.v1 import sweep_pb2
 from seisweep_server import operations
 from seisweep_server.errors import InvalidFieldError, choices
+from seisweep_server.fitting import SCORE_COLUMNS
 from seisweep_server.store import schema
 from seisweep_server.store.cells import from_cells
 from seisweep_server.store.database import Database
@@ -41,11 +42,18 @@ class Page:
     last_key: list[Any] | None  # where the next page starts; None on the last
 
 
+def _same_case(one: Any, other: Any) -> Any:
+    return (one.c.job_id == other.c.job_id) & (one.c.case_index == other.c.case_index)
+
+
 class _View:
     """One of a job's tables with the values of its axes beside each row."""
 
     def __init__(self, job: Job, sweep: sweep_pb2.Sweep, name: str) -> None:
-        declared = operations.module_of(job.operation).TABLES | {"cases": _CASE_COLUMNS}
+        scores = SCORE_COLUMNS if sweep.HasField("fit") else ()
+        declared = operations.module_of(job.operation).TABLES | {"cases": (*_CASE_COLUMNS, *scores)}
+        if sweep.fit.only_misfits and name != "cases":
+            raise InvalidFieldError("table", "this sweep keeps only its misfits, in the table 'cases'")
         if name not in declared:
             raise InvalidFieldError("table", f"this sweep has no table {name!r}; {choices(name, declared)}")
         self.table = table = schema.cases if name == "cases" else schema.results[job.operation][name]
@@ -53,12 +61,15 @@ class _View:
         self.columns = {"case": (Column("case", Kind.INTEGER), table.c.case_index)}
         for axis in sweep.axes:
             values = schema.case_values.alias()
-            of_case = (values.c.job_id == table.c.job_id) & (values.c.case_index == table.c.case_index)
-            self.source = self.source.outerjoin(values, of_case & (values.c.axis == axis.name))
+            self.source = self.source.outerjoin(values, _same_case(values, table) & (values.c.axis == axis.name))
             kind, cell = (Kind.TEXT, values.c.text) if axis.HasField("texts") else (Kind.REAL, values.c.number)
             self.columns[axis.name] = Column(axis.name, kind), cell
         for column in declared[name]:
             self.columns.setdefault(column.name, (column, table.c[column.name]))
+        if scores and name != "cases":
+            cases = schema.cases
+            self.source = self.source.outerjoin(cases, _same_case(cases, table))
+            self.columns["misfit"] = scores[0], cases.c.misfit
         self._conditions = 0
 
     def find(self, field: str, name: str, scalar: bool = True) -> tuple[Column, Any]:
@@ -130,7 +141,7 @@ def read_page(
     after: list[Any] | None,
 ) -> Page:
     """A page starts after a row, not at an offset, so it repeats nothing while the sweep is still adding rows."""
-    name = request.table or job.operation
+    name = request.table or ("cases" if sweep.fit.only_misfits else job.operation)
     view = _View(job, sweep, name)
     chosen = [view.find("columns", column, scalar=False) for column in dict.fromkeys(request.columns or view.columns)]
     keys = view.sort_keys(request.sort)

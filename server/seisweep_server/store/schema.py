@@ -61,7 +61,15 @@ pending_cases = _job_table(
     sa.Column("end_case", sa.BigInteger, nullable=False),
 )
 
-cases = _job_table("cases", _case_index(), sa.Column("state", sa.Text, nullable=False), sa.Column("error", sa.Text))
+cases = _job_table(
+    "cases",
+    _case_index(),
+    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("error", sa.Text),
+    sa.Column("misfit", sa.Double),
+    sa.Column("unmatched_count", sa.BigInteger),
+    sa.Column("matched_misfit", sa.Double),
+)
 
 case_values = _job_table(
     "case_values",

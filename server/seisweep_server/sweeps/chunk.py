@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from seisweep_proto.v1 import operation_pb2
 from seisweep_server import operations
 from seisweep_server.errors import RefusalError
+from seisweep_server.fitting import Score
 from seisweep_server.sweeps.plan import Plan, Value
 from seisweep_server.tables import Rows, row_count, table_bytes
 
@@ -26,18 +28,20 @@ class CaseResult:
     values: list[Value]
     tables: dict[str, Rows]
     error: str | None = None
+    score: Score | None = None
 
 
 @dataclass(frozen=True)
 class Chunk:
     cases: range
-    values: list[list[Value]]
+    values: list[dict[str, Value]]
     errors: list[str | None]
+    scores: list[Score | None]
     tables: dict[str, Rows]  # with the columns case_index and row_index in front
     seconds: float
 
 
-def gather(first_case: int, results: list[CaseResult], seconds: float = 0.0) -> Chunk:
+def gather(plan: Plan, first_case: int, results: list[CaseResult], seconds: float = 0.0) -> Chunk:
     parts: dict[str, list[Rows]] = {}
     for case, result in enumerate(results, first_case):
         for name, rows in result.tables.items():
@@ -48,7 +52,10 @@ def gather(first_case: int, results: list[CaseResult], seconds: float = 0.0) -> 
         name: {key: np.concatenate([rows[key] for rows in part]) for key in part[0]} for name, part in parts.items()
     }
     cases = range(first_case, first_case + len(results))
-    return Chunk(cases, [result.values for result in results], [result.error for result in results], tables, seconds)
+    axes = [axis.name for axis in plan.sweep.axes]
+    values = [dict(zip(axes, result.values, strict=True)) for result in results]
+    errors, scores = [result.error for result in results], [result.score for result in results]
+    return Chunk(cases, values, errors, scores, tables, seconds)
 
 
 def compute_chunk(plan: Plan, first_case: int, case_count: int) -> Chunk:
@@ -60,7 +67,7 @@ def compute_chunk(plan: Plan, first_case: int, case_count: int) -> Chunk:
         size += sum(table_bytes(columns[name], rows) for name, rows in result.tables.items())
         if size > _MOST_BYTES or time.perf_counter() - started > _MOST_SECONDS:
             break
-    return gather(first_case, results, time.perf_counter() - started)
+    return gather(plan, first_case, results, time.perf_counter() - started)
 
 
 def _compute_cases(plan: Plan, cases: range) -> Iterator[CaseResult]:
@@ -76,8 +83,14 @@ def _compute_cases(plan: Plan, cases: range) -> Iterator[CaseResult]:
         if not inputs:
             return
         for values, arguments, error in inputs:
-            tables, error = (None, error) if error else _attempt(operations.compute, *arguments)
-            yield CaseResult(values, tables or {}, error)
+            result, error = (None, error) if error else _attempt(_compute_case, plan, values, *arguments)
+            yield result or CaseResult(values, {}, error)
+
+
+def _compute_case(plan: Plan, values: list[Value], model: Any, operation: operation_pb2.Operation) -> CaseResult:
+    tables = operations.compute(model, operation)
+    score = plan.observations.score(tables[plan.operation_name]) if plan.observations else None
+    return CaseResult(values, {} if plan.sweep.fit.only_misfits else tables, score=score)
 
 
 def _attempt(function: Callable[..., Any], *arguments: Any) -> tuple[Any, str | None]:

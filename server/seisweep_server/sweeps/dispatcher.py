@@ -165,7 +165,7 @@ class Dispatcher:
                     run.suspects.extend(half for half in halves if half)
                     return
                 crash = CaseResult(run.plan.values(cases.start), {}, "the case crashed its worker process")
-                chunk = gather(cases.start, [crash])
+                chunk = gather(run.plan, cases.start, [crash])
             if rest := cases[len(chunk.cases) :]:
                 run.unsent.appendleft(rest)
             if not self._store.jobs.commit(run.job_id, chunk):

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from seisweep_kernels.earth.changes import Change
 from seisweep_proto.v1 import operation_pb2, sweep_pb2
 from seisweep_server import operations
+from seisweep_server.fitting import Observations
 from seisweep_server.models import CheckedModel, kind_of, refusing_the_impossible
 from seisweep_server.sweeps import request_fields, sampling
 
@@ -64,6 +65,10 @@ class Plan:
     @property
     def operation_name(self) -> str:
         return operations.name_of(self.sweep.operation)
+
+    @cached_property
+    def observations(self) -> Observations | None:
+        return Observations(self.operation_name, self.sweep.fit.observed) if self.sweep.HasField("fit") else None
 
     @property
     def case_count(self) -> int:

@@ -7,6 +7,7 @@ from functools import partial
 from seisweep_proto.v1 import sweep_pb2
 from seisweep_server import operations
 from seisweep_server.errors import InvalidFieldError, check_name
+from seisweep_server.fitting import SCORE_COLUMNS
 from seisweep_server.models import kind_of, refusing_the_impossible
 from seisweep_server.operations.checks import check_enum
 from seisweep_server.sweeps import request_fields
@@ -15,7 +16,17 @@ from seisweep_server.sweeps.sampling import SOBOL_BITS
 
 MAX_AXES = 60  # a query joins one table for each, and SQLite joins at most 64
 MAX_CASES = 2**SOBOL_BITS
-_RESERVED_NAMES = ("case", "state", "error", "misfit", "and", "or", "not", "in", "between")
+_RESERVED_NAMES = (
+    "case",
+    "state",
+    "error",
+    *(column.name for column in SCORE_COLUMNS),
+    "and",
+    "or",
+    "not",
+    "in",
+    "between",
+)
 _CASES_TRIED = 16
 
 

@@ -37,7 +37,18 @@ def element_weights(trials: Floats, element: Any) -> tuple[Lanes, ...]:
 
 @inline_kernel
 def weighted_entry(tables: Floats, at: int, weights: tuple[Lanes, ...], anelastic: bool) -> Lanes:
-    value = spread(tables, at) + weights[0] * spread(tables, at + COUPLING * MAX_ENTRIES)
+    return _add_terms(spread(tables, at), tables, at, weights, anelastic)
+
+
+@inline_kernel
+def varying_part(tables: Floats, at: int, weights: tuple[Lanes, ...], anelastic: bool) -> Lanes:
+    """An entry without its static term."""
+    return _add_terms(filled(0.0), tables, at, weights, anelastic)
+
+
+@inline_kernel
+def _add_terms(value: Lanes, tables: Floats, at: int, weights: tuple[Lanes, ...], anelastic: bool) -> Lanes:
+    value += weights[0] * spread(tables, at + COUPLING * MAX_ENTRIES)
     value += weights[1] * spread(tables, at + LATERAL * MAX_ENTRIES)
     value += weights[2] * spread(tables, at + INERTIA * MAX_ENTRIES)
     if anelastic:

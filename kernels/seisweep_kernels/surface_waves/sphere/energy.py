@@ -14,7 +14,6 @@ from seisweep_kernels.lanes import Lanes, filled
 from seisweep_kernels.surface_waves.sphere.planet import (
     DENSITY,
     ETA,
-    MASS,
     QP,
     QS,
     RADIUS,
@@ -23,9 +22,9 @@ from seisweep_kernels.surface_waves.sphere.planet import (
     VSH,
     VSV,
     Planet,
+    gravity_at,
     interpolate,
     loss,
-    shell_mass,
 )
 
 U, DU, P, DP, V, DV = range(6)  # each unknown, then its derivative with respect to radius
@@ -36,7 +35,8 @@ COUPLING = 1  # weight k in a solid, k^2 / omega^2 in a fluid
 LATERAL = 2  # weight k^2
 INERTIA = 3  # weight omega^2
 ANELASTIC = 4  # three terms for the change of the moduli with frequency
-TERMS = 7
+LOSS_SQUARED = 7  # three terms in a solid that have no weight: a mode's Q needs them
+TERMS = 10
 
 
 @inline_kernel
@@ -66,8 +66,7 @@ def write_energy(
     knots = planet.knots
     r = interpolate(knots, knot, RADIUS, share)
     density = interpolate(knots, knot, DENSITY, share)
-    mass = knots[knot, MASS] + shell_mass(knots[knot, RADIUS], knots[knot, DENSITY], r, density)
-    gravity = planet.poisson_factor * mass / (r * r)
+    gravity = gravity_at(planet, knot, r, density)
     buoyancy = 0.0 if drops_buoyancy else planet.poisson_factor * (density * r) ** 2
     vpv = interpolate(knots, knot, VPV, share)
     p_loss = loss(knots, knot, QP, share)
@@ -105,9 +104,20 @@ def write_energy(
     _write_strain(energy, STATIC, planet.toroidal, r, vertical_p, horizontal_p, vertical_s, horizontal_s, eta)
     if planet.largest_loss > 0:
         s_loss = loss(knots, knot, QS, share)
-        vertical_p, horizontal_p = vertical_p * p_loss, horizontal_p * p_loss
-        vertical_s, horizontal_s = vertical_s * s_loss, horizontal_s * s_loss
-        _write_strain(energy, ANELASTIC, planet.toroidal, r, vertical_p, horizontal_p, vertical_s, horizontal_s, eta)
+        shear_share = 4 * vertical_s / (3 * vertical_p)
+        p_loss_squared = (p_loss - shear_share * s_loss) ** 2 / (1 - shear_share) + shear_share * s_loss**2
+        for term, p, s in ((ANELASTIC, p_loss, s_loss), (LOSS_SQUARED, p_loss_squared, s_loss**2)):
+            _write_strain(
+                energy,
+                term,
+                planet.toroidal,
+                r,
+                p * vertical_p,
+                p * horizontal_p,
+                s * vertical_s,
+                s * horizontal_s,
+                eta,
+            )
     energy[INERTIA, V, V] = -density * r * r
     energy[STATIC, U, U] += buoyancy - 4 * density * gravity * r
     energy[COUPLING, U, V] += 2 * density * gravity * r

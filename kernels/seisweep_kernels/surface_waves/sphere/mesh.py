@@ -215,5 +215,6 @@ def _tabulate_new_elements(work: Workspace, problem: Problem) -> bool:
             work.used[TABLES_USED] += 1
             tabulate(work, problem.planet, problem.tabulated, problem.drops_buoyancy, segment)
         element.table_start = segment.table * TERMS * MAX_ENTRIES
-        element.bottom_km, element.mean_loss, element.fluid = segment.bottom_km, segment.mean_loss, segment.fluid
+        element.bottom_km, element.top_km = segment.bottom_km, segment.top_km
+        element.mean_loss, element.fluid = segment.mean_loss, segment.fluid
     return True

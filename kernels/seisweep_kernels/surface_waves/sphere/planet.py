@@ -94,6 +94,14 @@ def shell_mass(inner_km: float, inner_density: float, outer_km: float, outer_den
 
 
 @inline_kernel
+def gravity_at(planet: Planet, knot: int, radius_km: float, density: float) -> float:
+    """In km/s2, at a point above a knot."""
+    knots = planet.knots
+    mass = knots[knot, MASS] + shell_mass(knots[knot, RADIUS], knots[knot, DENSITY], radius_km, density)
+    return planet.poisson_factor * mass / (radius_km * radius_km)
+
+
+@inline_kernel
 def interpolate(knots: Floats, knot: int, column: int, share: float) -> float:
     return knots[knot, column] + share * (knots[knot + 1, column] - knots[knot, column])
 

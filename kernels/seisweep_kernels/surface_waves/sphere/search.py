@@ -16,11 +16,14 @@ from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import entry_kernel, kernel
 from seisweep_kernels.lanes import WIDTH
 from seisweep_kernels.surface_waves.sphere.basis import System
+from seisweep_kernels.surface_waves.sphere.energy import SYMBOLS
 from seisweep_kernels.surface_waves.sphere.mesh import Problem
+from seisweep_kernels.surface_waves.sphere.sampling import sample_fields
 from seisweep_kernels.surface_waves.sphere.trial import add_potential, count_modes, find_nearest_mode
 from seisweep_kernels.surface_waves.sphere.workspace import (
     COUNT,
     IMPURITY,
+    LOSS,
     OMEGA,
     ORDER,
     POTENTIAL_SHIFT,
@@ -44,6 +47,8 @@ class Outcome(enum.IntEnum):
     UNSETTLED = 4
 
 
+PROBES = 2  # radii at which every root's fields are kept
+
 ROOT = np.dtype(
     [
         ("number", "i8"),  # n; the answer of a count
@@ -54,6 +59,9 @@ ROOT = np.dtype(
         ("guess", "f8"),  # for x, used until a root of the same branch is known
         ("slope", "f8"),  # d(omega) / dl
         ("potential_shift", "f8"),
+        ("loss", "f8"),  # 1/Q
+        ("impurity", "f8"),
+        ("fields", "f8", (PROBES, SYMBOLS)),
         ("outcome", "i8"),
     ],
     align=True,
@@ -85,6 +93,7 @@ class Search(NamedTuple):
     system: System
     potential: System
     adds_potential: bool
+    probes_km: Floats  # falling radii
 
 
 @entry_kernel("the normal-mode solver")
@@ -134,6 +143,8 @@ def find_roots(work: Workspace, problem: Problem, search: Search, roots: NDArray
                 continue
             elif root.outcome == Outcome.FOUND:
                 latest = max(latest, state.root)
+                root.loss, root.impurity = trials[LOSS, lane], trials[IMPURITY, lane]
+                sample_fields(work, search.system, work.motion, lane, search.probes_km, root.fields)
                 if search.adds_potential:
                     if not has_potential:
                         add_potential(work, problem.planet, search.system, search.potential)

@@ -13,11 +13,14 @@ from seisweep_kernels.arrays import Flags, Floats, Integers
 from seisweep_kernels.earth.profile import Profile
 from seisweep_kernels.lanes import WIDTH
 from seisweep_kernels.surface_waves.sphere import basis
+from seisweep_kernels.surface_waves.sphere.eigenfunction import Eigenfunction
+from seisweep_kernels.surface_waves.sphere.energy import U, V
 from seisweep_kernels.surface_waves.sphere.mesh import Problem
 from seisweep_kernels.surface_waves.sphere.planet import (
     DENSITY,
     RADIUS,
     SLOWEST,
+    VSV,
     Family,
     prepare,
     solid_shell_count,
@@ -31,6 +34,8 @@ MAX_ORDER = 1e8
 
 _SOFTEST_MODULUS = 0.25  # the logarithmic law of attenuation is not followed below this share of a modulus
 _CUT_OFF_SCAN_POINTS = 32
+_EIGENFUNCTION_TOLERANCE = 1e-9
+_LEAST_LOSS = 1e-12
 
 # `reduced` hands a mode to the sixth-order system where first order in the potential is not enough: where the
 # potential moves it by more than this, or another mode lies within so many times the most it could move any.
@@ -68,6 +73,9 @@ class Modes:
     order: Floats
     phase_velocity_km_s: Floats
     group_velocity_km_s: Floats
+    q: Floats  # NaN without loss
+    ellipticity: Floats  # NaN where the top of the solid moves too little to tell, or not both ways
+    fields: Floats  # [mode, probe, symbol of `energy`], for a kinetic integral of 1
     absence: NDArray[np.object_]
 
     @property
@@ -87,7 +95,10 @@ class Solver:
         gravitational_constant: float,
         elastic: bool,
         tolerance: float,
+        probe_radii_km: tuple[float, float] | None = None,
     ) -> None:
+        """`Modes.fields` are sampled at the probes, the higher first. Without probes, ellipticity is computed."""
+        self._profile = profile
         self._family, self._gravity = family, gravity
         self._has_motion = family is not Family.TOROIDAL or bool(profile.vs_km_s.any())
         constant = 0.0 if gravity is Gravity.NONE else gravitational_constant
@@ -102,6 +113,10 @@ class Solver:
         self.trial_count = 0
 
         radius, speed = planet.knots[:, RADIUS], planet.knots[:, SLOWEST]
+        solid = radius[planet.knots[:, VSV] > 0]
+        self._solid_top_km = float(solid[-1]) if len(solid) else planet.radius_km
+        self._gives_ellipticity = family is Family.SPHEROIDAL and probe_radii_km is None and len(solid) > 0
+        self._probes_km = np.array(probe_radii_km or [self._solid_top_km])
         self._crossing_time_s = float(np.trapezoid(1 / speed, radius))
         self._speed_km_s = float(np.interp(0.98 * radius[-1], radius, speed))
         self._still_rad_s = 1e-3 * (radius[-1] - radius[0]) / (planet.radius_km * self._crossing_time_s)
@@ -151,6 +166,18 @@ class Solver:
         counts[possible] = self._count(self._whole, omega_rad_s[possible], order[possible])
         return counts
 
+    def eigenfunction(self, number: int, modes: Modes, index: int, at_frequency: bool) -> Eigenfunction:
+        """Settle one mode that was found again, on a finer mesh: shapes converge more slowly than frequencies."""
+        root = np.zeros(1, ROOT)
+        root["number"], root["omega"], root["order"] = number, modes.omega_rad_s[index], modes.order[index]
+        root["guess"], root["most"] = 1 / (root["order"] + 0.5) if at_frequency else root["omega"], np.inf
+        goal = Goal.ORDER if at_frequency else Goal.FREQUENCY
+        for tolerance in (_EIGENFUNCTION_TOLERANCE, self._problem.tolerance):
+            problem = self._problem._replace(tolerance=tolerance)
+            if self._run(self._search(goal, self._whole), root, problem)["outcome"][0] == Outcome.FOUND:
+                return Eigenfunction(self._work, problem, self._profile, self._solid_top_km)
+        raise ArithmeticError(f"mode {number} was found once but not twice")
+
     def _rigid_motions(self) -> int:
         """At l = 1: the planet's translation or the shell's rotation; without gravity, each shell's translation."""
         if self._family is Family.SPHEROIDAL and self._gravity is Gravity.NONE:
@@ -168,10 +195,20 @@ class Solver:
             tangled = omega < undertone_bound_rad_s(self._planet, order)
             absence[tangled & ~absence.astype(bool)] = Absence.AMONG_UNDERTONES
         radius_km = self._planet.radius_km
-        return Modes(omega, order, radius_km * omega / (order + 0.5), radius_km * roots["slope"], absence)
+        q = np.divide(1, roots["loss"], out=np.full(len(roots), np.nan), where=roots["loss"] > _LEAST_LOSS)
+        phase, group = radius_km * omega / (order + 0.5), radius_km * roots["slope"]
+        return Modes(omega, order, phase, group, q, self._ellipticity(roots), roots["fields"], absence)
+
+    def _ellipticity(self, roots: NDArray[Any]) -> Floats:
+        """A mode trapped at depth has so little motion at the top that a trace of its neighbours could swamp it."""
+        vertical, horizontal = roots["fields"][:, 0, U], -roots["fields"][:, 0, V]
+        mass = self._planet.knots[-1, DENSITY] * self._solid_top_km**3 / (roots["order"] + 1)
+        clear = np.hypot(vertical, horizontal) * np.sqrt(mass) > 1e4 * np.maximum(np.abs(roots["impurity"]), 1e-11)
+        clear &= (vertical != 0) & self._gives_ellipticity
+        return np.divide(horizontal, vertical, out=np.full(len(roots), np.nan), where=clear)
 
     def _solve(self, goal: Goal, roots: NDArray[Any]) -> NDArray[Any]:
-        search = Search(int(goal), self._whole, self._whole, False)
+        search = self._search(goal, self._whole)
         roots = self._run(search, roots)
         beyond = np.flatnonzero(roots["outcome"] == Outcome.ABOVE_RANGE)
         if len(beyond) and self._family is Family.SPHEROIDAL:
@@ -189,7 +226,7 @@ class Solver:
 
     def _solve_reduced(self, goal: Goal, asked: NDArray[Any]) -> NDArray[Any]:
         motion = _system("UV", "UPV")
-        roots = self._run(Search(int(goal), motion, _system("P", "UPV"), True), asked)
+        roots = self._run(self._search(goal, motion, _system("P", "UPV")), asked)
         found = roots["outcome"] == Outcome.FOUND
         with np.errstate(divide="ignore", invalid="ignore"):
             omega, order, slope = roots["omega"], roots["order"], roots["slope"]
@@ -217,11 +254,14 @@ class Solver:
     def _count(self, system: basis.System, omega_rad_s: Floats, order: Floats) -> Integers:
         trials = np.zeros(len(order), ROOT)
         trials["omega"], trials["order"] = omega_rad_s, order
-        trials = self._run(Search(int(Goal.COUNT), system, system, False), trials)
+        trials = self._run(self._search(Goal.COUNT, system), trials)
         return np.where(trials["outcome"] == Outcome.FOUND, np.maximum(trials["number"], 0), -1)
 
-    def _run(self, search: Search, roots: NDArray[Any]) -> NDArray[Any]:
+    def _search(self, goal: Goal, system: basis.System, potential: basis.System | None = None) -> Search:
+        return Search(int(goal), system, potential or system, potential is not None, self._probes_km)
+
+    def _run(self, search: Search, roots: NDArray[Any], problem: Problem | None = None) -> NDArray[Any]:
         roots = roots.copy()
         if len(roots):
-            self.trial_count += find_roots(self._work, self._problem, search, roots, np.zeros(WIDTH, LANE))
+            self.trial_count += find_roots(self._work, problem or self._problem, search, roots, np.zeros(WIDTH, LANE))
         return roots

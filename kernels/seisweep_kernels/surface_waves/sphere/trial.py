@@ -9,14 +9,16 @@ from seisweep_kernels.compilation import inline_kernel, kernel
 from seisweep_kernels.lanes import WIDTH, Lanes, filled, load, spread, square_root, store
 from seisweep_kernels.surface_waves.sphere.basis import MAX_ENTRIES, MAX_UNKNOWNS, System, packed, row_start
 from seisweep_kernels.surface_waves.sphere.elimination import element_weights, factorise, solve, weighted_entry
-from seisweep_kernels.surface_waves.sphere.energy import ANELASTIC, COUPLING, INERTIA, LATERAL
+from seisweep_kernels.surface_waves.sphere.energy import ANELASTIC, COUPLING, INERTIA, LATERAL, LOSS_SQUARED
 from seisweep_kernels.surface_waves.sphere.mesh import Problem, choose_mesh
 from seisweep_kernels.surface_waves.sphere.planet import Planet
 from seisweep_kernels.surface_waves.sphere.workspace import (
     COUNT,
     ELEMENTS_USED,
     IMPURITY,
+    KINETIC,
     LOG_FREQUENCY,
+    LOSS,
     MESH_OMEGA,
     NORM,
     OMEGA,
@@ -59,12 +61,14 @@ def find_nearest_mode(work: Workspace, planet: Planet, system: System) -> None:
     solve(work, system, work.force, work.motion)
     first_kinetic = _apply_inertia(work, system)
     energy = solve(work, system, work.force, work.motion)
-    kinetic, norm, by_k = _differentiate_energy(work, planet, system)
+    kinetic, norm, by_k, dissipated = _differentiate_energy(work, planet, system)
     by_order = by_k * (load(trials, ORDER) + 0.5) / load(trials, K)
     if system.places[1] >= 0:  # the field outside the planet
         surface = load(work.motion, system.places[1])
         by_order += surface * surface * (planet.radius_km / planet.poisson_factor)
     store(trials, NORM, norm)
+    store(trials, KINETIC, kinetic)
+    store(trials, LOSS, dissipated / (kinetic * load(trials, OMEGA_SQUARED)))
     store(trials, SHIFT, energy / norm)
     store(trials, SLOPE, by_order / (2.0 * norm * load(trials, OMEGA)))
     store(trials, IMPURITY, 1.0 - (energy / first_kinetic) * (energy / kinetic))
@@ -115,15 +119,17 @@ def _apply_inertia(work: Workspace, system: System) -> Lanes:
 
 
 @kernel
-def _differentiate_energy(work: Workspace, planet: Planet, system: System) -> tuple[Lanes, Lanes, Lanes]:
-    """The motion's kinetic energy, minus the derivative of its total energy by omega^2, and the derivative by k."""
+def _differentiate_energy(work: Workspace, planet: Planet, system: System) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The motion's kinetic energy; minus the derivative of its total energy by omega^2; the derivative by k; and its
+    strain energy weighted by 1/Q, with the moduli of its own frequency.
+    """
     motion, tables, trials = work.motion, work.tables, work.trials
     k, omega_squared, log_frequency = load(trials, K), load(trials, OMEGA_SQUARED), load(trials, LOG_FREQUENCY)
     anelastic = planet.largest_loss > 0
-    kinetic = by_k = by_log_frequency = zero = filled(0.0)
+    kinetic = by_k = by_log_frequency = dissipated = zero = filled(0.0)
     for index in range(work.used[ELEMENTS_USED]):
         element, base = work.elements[index], index * MAX_UNKNOWNS
-        coupling = lateral = inertia = first = second = third = zero
+        coupling = lateral = inertia = first = second = third = squared = zero
         entry = 0
         for i in range(system.fields * (element.degree + 1)):
             own = load(motion, base + i)
@@ -138,6 +144,9 @@ def _differentiate_energy(work: Workspace, planet: Planet, system: System) -> tu
                     first += product * spread(tables, at + ANELASTIC * MAX_ENTRIES)
                     second += product * spread(tables, at + (ANELASTIC + 1) * MAX_ENTRIES)
                     third += product * spread(tables, at + (ANELASTIC + 2) * MAX_ENTRIES)
+                    at += LOSS_SQUARED * MAX_ENTRIES
+                    by_powers = spread(tables, at + MAX_ENTRIES) + k * spread(tables, at + 2 * MAX_ENTRIES)
+                    squared += product * (spread(tables, at) + k * by_powers)
             entry += i + 1
         kinetic += _flow_weight(work, element) * coupling - inertia
         by_k += 2.0 * k * lateral
@@ -145,12 +154,15 @@ def _differentiate_energy(work: Workspace, planet: Planet, system: System) -> tu
             by_k += 2.0 * k / omega_squared * coupling
             inverse = 1.0 / (1.0 + log_frequency * element.mean_loss)
             ratio = zero - log_frequency * inverse
-            by_log_frequency -= inverse * element.mean_loss * inverse * (first + ratio * (second + ratio * third))
+            compression = inverse * (first + ratio * (second + ratio * third))
+            by_log_frequency -= inverse * element.mean_loss * compression
             by_log_frequency -= inverse * inverse * inverse * (second + 2.0 * ratio * third)
+            dissipated -= element.mean_loss * compression + inverse * (second + ratio * third)
         else:
             by_k += coupling + log_frequency * (second + 2.0 * k * third)
             by_log_frequency += first + k * (second + k * third)
-    return kinetic, kinetic - by_log_frequency / (math.pi * omega_squared), by_k
+            dissipated += first + k * (second + k * third) + log_frequency * squared
+    return kinetic, kinetic - by_log_frequency / (math.pi * omega_squared), by_k, dissipated
 
 
 @kernel
@@ -171,5 +183,5 @@ def add_potential(work: Workspace, planet: Planet, motion: System, potential: Sy
                 source += entry * load(work.motion, base + j)
             store(work.force, base + a, source)
     factorise(work, planet, potential)
-    energy = solve(work, potential, work.force, work.potential)
+    energy = solve(work, potential, work.force, work.response)
     store(work.trials, POTENTIAL_SHIFT, filled(0.0) - energy / load(work.trials, NORM))

@@ -46,6 +46,7 @@ ELEMENT = np.dtype(
         ("factor_start", "i8"),
         ("passed_up", "i8"),  # how many unknowns of its top the element above shares
         ("bottom_km", "f8"),
+        ("top_km", "f8"),
         ("mean_loss", "f8"),
         ("fluid", "?"),
     ],
@@ -65,7 +66,9 @@ SHIFT = 9  # omega^2 of the nearest mode, less that of the trial
 SLOPE = 10  # d(omega) / dl of that mode
 IMPURITY = 11  # the share of other modes in the first estimate of its eigenfunction
 NORM = 12  # minus the derivative of its energy with respect to omega^2
-POTENTIAL_SHIFT = 13  # what the potential adds to omega^2, where the system leaves it out
+KINETIC = 13  # the integral of density * (U^2 + V^2) * r^2
+LOSS = 14  # its 1/Q
+POTENTIAL_SHIFT = 15  # what the potential adds to omega^2, where the system leaves it out
 
 
 class Workspace(NamedTuple):
@@ -78,7 +81,7 @@ class Workspace(NamedTuple):
     factors: Floats
     motion: Floats  # [element, unknown, lane], as are the next two
     force: Floats
-    potential: Floats
+    response: Floats
     energy: Floats
     monomials: Integers
     moments: Floats
@@ -111,7 +114,7 @@ def empty_workspace() -> Workspace:
             factors=_aligned(MAX_ELEMENTS * MAX_ENTRIES, WIDTH),
             motion=_aligned(MAX_ELEMENTS, MAX_UNKNOWNS, WIDTH),
             force=_aligned(MAX_ELEMENTS, MAX_UNKNOWNS, WIDTH),
-            potential=_aligned(MAX_ELEMENTS, MAX_UNKNOWNS, WIDTH),
+            response=_aligned(MAX_ELEMENTS, MAX_UNKNOWNS, WIDTH),
             energy=_aligned(TERMS, SYMBOLS, SYMBOLS),
             monomials=np.empty(monomials, np.int64),
             moments=_aligned(monomials, -(-MOMENTS // WIDTH) * WIDTH),

@@ -127,6 +127,7 @@ def _force_of_moving_along_branch(work: Workspace, planet: Planet, system: Syste
                 at = element.table_start + system.entries[packed(i, j)]
                 force += varying_part(work.tables, at, change, planet.largest_loss > 0) * load(work.motion, base + j)
             store(work.force, base + i, force / (step + step))
-    if (place := system.places[1]) >= 0:
+    place = system.places[1]
+    if place >= 0:
         outside = load(work.motion, place) * (planet.radius_km / planet.poisson_factor)
         store(work.force, place, load(work.force, place) - outside)

@@ -39,7 +39,7 @@ _LEAST_LOSS = 1e-12
 
 # `reduced` hands a mode to the sixth-order system where first order in the potential is not enough: where the
 # potential moves it by more than this, or another mode lies within so many times the most it could move any.
-_LARGEST_REDUCED_SHIFT = 1e-3
+_LARGEST_REDUCED_SHIFT = 2e-4
 _REDUCED_CLEARANCE = 2.0
 
 _system = functools.cache(basis.system)
@@ -236,11 +236,10 @@ class Solver:
             clearance = _REDUCED_CLEARANCE * self._planet.poisson_factor * self._planet.knots[:, DENSITY].max()
             sound = found & (np.abs(rise) < _LARGEST_REDUCED_SHIFT * scale)
         sound &= omega**2 - clearance > max(self._still_rad_s, self._softened_rad_s) ** 2
-        for side in (0, 1):
-            edge = np.sqrt(omega[sound] ** 2 + (2 * side - 1) * clearance) * (
-                1 + (2 * side - 1) * self._problem.tolerance
-            )
-            sound[sound] = self._count(motion, edge, order[sound]) == roots["number"][sound] + side
+        for above, known_clear in enumerate(_clear_of_neighbours(goal, roots, found, clearance)):
+            open_, sign = sound & ~known_clear, 2 * above - 1
+            edge = np.sqrt(omega[open_] ** 2 + sign * clearance) * (1 + sign * self._problem.tolerance)
+            sound[open_] = self._count(motion, edge, order[open_]) == roots["number"][open_] + above
         if goal is Goal.FREQUENCY:
             omega[sound] += rise[sound]
         else:
@@ -265,3 +264,17 @@ class Solver:
         if len(roots):
             self.trial_count += find_roots(self._work, problem or self._problem, search, roots, np.zeros(WIDTH, LANE))
         return roots
+
+
+def _clear_of_neighbours(goal: Goal, roots: NDArray[Any], found: Flags, clearance: float) -> tuple[Flags, Flags]:
+    """Where the roots themselves show that no mode lies within `clearance` in omega^2: below each, and above it."""
+    given = roots["order" if goal is Goal.FREQUENCY else "omega"]
+    rank = np.lexsort((roots["number"], given))
+    lower, upper = rank[:-1], rank[1:]
+    omega, order, slope = roots["omega"], roots["order"], roots["slope"]
+    gap = omega[upper] - omega[lower] + 0.25 * np.minimum(slope[lower], slope[upper]) * (order[lower] - order[upper])
+    adjacent = found[lower] & found[upper] & (given[lower] == given[upper]) & (np.diff(roots["number"][rank]) == 1)
+    clear = adjacent & (2 * omega[lower] * gap > clearance)
+    below, above = roots["number"] == 0, np.zeros(len(roots), bool)
+    below[upper[clear]] = above[lower[clear]] = True
+    return below, above

@@ -12,10 +12,17 @@ from seisweep_proto.fields import enum_words
 
 
 def fill(message: Any, values: Mapping[str, Any]) -> Any:
-    """None leaves a field unset; a single value serves for a list; an enum is its word; a mapping is a message."""
+    """None leaves a field unset; a single value serves for a list; an enum is its word; a mapping is a message.
+
+    A name with dots, such as "source.dip_deg", reaches into a message.
+    """
     message.SetInParent()
     for name, value in values.items():
         if value is None:
+            continue
+        head, dot, rest = name.partition(".")
+        if dot:
+            fill(getattr(message, head), {rest: value})
             continue
         field, holder = message.DESCRIPTOR.fields_by_name[name], getattr(message, name)
         try:

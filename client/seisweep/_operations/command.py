@@ -21,7 +21,7 @@ ModelLike: TypeAlias = "Model | str | os.PathLike[str]"
 @dataclass(frozen=True)
 class Option:
     flag: str  # without its dashes
-    field: str  # of the request
+    field: str  # of the request; dots reach into its messages
     help: str
     metavar: str = ""  # empty for a switch
     parse: Callable[[str], Any] = str  # from typed text to what `fill` takes

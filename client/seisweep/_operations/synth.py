@@ -11,7 +11,6 @@ from seisweep._errors import InputError, unknown_word
 from seisweep._notation import number, numbers
 from seisweep._operations import synth_blocks, synth_layered, synth_modes
 from seisweep._operations.command import Command, Computing, ModelLike, Option
-from seisweep._operations.nested import reaching_in
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -115,11 +114,7 @@ _OPTIONS = (
     *synth_blocks.OPTIONS,
 )
 
-COMMANDS = (
-    Command(
-        "synth", "three-component seismograms of a point source", tuple(map(reaching_in, _OPTIONS)), present=_present
-    ),
-)
+COMMANDS = (Command("synth", "three-component seismograms of a point source", _OPTIONS, present=_present),)
 
 
 class MethodKeywords(synth_layered.LayeredKeywords, synth_modes.ModalKeywords, synth_blocks.BlockKeywords):

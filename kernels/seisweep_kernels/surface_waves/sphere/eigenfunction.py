@@ -23,6 +23,11 @@ PROPERTIES = ("vp", "vs", "density")
 
 _SAMPLES_PER_ELEMENT = 12
 _GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(9)
+# [i, j]: the share of point j's weighted value that belongs to the integral from the interval's start to point i.
+_RUNNING_SHARES = (
+    legendre.legval(_GAUSS_POINTS, legendre.legint(np.linalg.inv(legendre.legvander(_GAUSS_POINTS, 8)), lbnd=-1)).T
+    / _GAUSS_WEIGHTS
+)
 _IMAGINARY_STEP = 1e-30
 
 
@@ -63,7 +68,10 @@ class Eigenfunction:
         return {name: change.real / (2 * self._omega * norm) for name, change in by_rows.items()}
 
     def velocity_kernels(self) -> dict[str, tuple[Floats, Floats]]:
-        """By property, the derivatives of phase and of group velocity at fixed period with respect to each row."""
+        """By property, the derivatives of phase and of group velocity at fixed period with respect to each row.
+
+        With transverse isotropy, the horizontal speed moves by as much as the vertical one.
+        """
         by_rows, by_order = self._energy_derivatives(_IMAGINARY_STEP)
         radius_km, kernels = self._profile.radius_km, {}
         for name, change in by_rows.items():
@@ -124,7 +132,7 @@ class Eigenfunction:
         of_gravity = -2 * density * r * u * areal * weight / r**2  # mass at one radius pulls on all above it
         by_density = strain / density - (omega * r) ** 2 * (u**2 + v**2) + 2 * buoyancy * density * (r * u) ** 2
         by_density += 2 * r * (r * u * dp + k * v * p - gravity * u * areal)
-        by_density += planet.poisson_factor * r**2 * (np.cumsum(of_gravity) - 0.5 * of_gravity)
+        by_density += planet.poisson_factor * r**2 * _running_integral(of_gravity)
         by_property = 2 * (of_vpv * vpv + of_vph * vph), 2 * (of_vsv * vsv + of_vsh * vsh), by_density
 
         by_k = 2 * s_stiffness * (vsv**2 * shear * u + vsh**2 * k * v**2) + 2 * density * r * v * (gravity * u + p)
@@ -150,3 +158,10 @@ class Eigenfunction:
             np.add.at(by_rows[name], lower, change * weight * share)
             np.add.at(by_rows[name], lower - 1, change * weight * (1 - share))
         return by_rows, by_order
+
+
+def _running_integral(weighted: Any) -> Any:
+    """From the surface down to each Gauss point, of values that are already multiplied by their weights."""
+    by_interval = weighted.reshape(-1, len(_GAUSS_POINTS))
+    whole = by_interval.sum(axis=1, keepdims=True)
+    return (np.cumsum(whole, axis=0) - whole + by_interval @ _RUNNING_SHARES.T).ravel()

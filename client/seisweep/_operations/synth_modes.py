@@ -2,11 +2,13 @@
 
 from typing import TypedDict
 
+from seisweep._notation import number
 from seisweep._operations.command import Option
 
-# Each field is "modal.NAME", where NAME is a field of `ModalSynth` and a key of `ModalKeywords`.
-OPTIONS: tuple[Option, ...] = ()
+OPTIONS = (Option("low-pass", "modal.low_pass_hz", "for modes: filter out higher frequencies", "HZ", number),)
 
 
 class ModalKeywords(TypedDict, total=False):
     """Further keywords of `Client.synth`."""
+
+    low_pass_hz: float

@@ -9,10 +9,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -22,13 +22,20 @@ class ModalSynth(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    LOW_PASS_HZ_FIELD_NUMBER: _builtins.int
+    low_pass_hz: _builtins.float
+    """The half-way point of a steep zero-phase low-pass filter. Default: above the pulse's spectrum."""
     def __init__(
         self,
+        *,
+        low_pass_hz: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_low_pass_hz", b"_low_pass_hz", "low_pass_hz", b"low_pass_hz"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_low_pass_hz", b"_low_pass_hz", "low_pass_hz", b"low_pass_hz"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__low_pass_hz: _TypeAlias = _typing.Literal["low_pass_hz"]  # noqa: Y015
+    _WhichOneofArgType__low_pass_hz: _TypeAlias = _typing.Literal["_low_pass_hz", b"_low_pass_hz"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__low_pass_hz) -> _WhichOneofReturnType__low_pass_hz | None: ...
 
 Global___ModalSynth: _TypeAlias = ModalSynth  # noqa: Y015

@@ -37,7 +37,6 @@ TABLES = {
 MODEL_KINDS = ("profile", "layers")
 
 _MAX_ORDER = 10_000_000
-_ORDERS_PER_COUNT = 64
 
 
 def check(request: Modes) -> None:
@@ -84,25 +83,20 @@ def _wanted(solver: "Solver", request: Modes, orders: Integers) -> tuple[Integer
     if not request.HasField("max_frequency_mhz"):
         return np.repeat(numbers, len(orders)), np.tile(orders, len(numbers))
 
-    def count(orders: Integers) -> Integers:
-        omega_rad_s = np.full(len(orders), request.max_frequency_mhz * sphere.RAD_S_PER_MHZ)
-        counts = solver.count_below(omega_rad_s, orders.astype(np.float64))
-        if (counts < 0).any():
-            raise InvalidFieldError("max_frequency_mhz", "is too high: its wavelength is too short for this planet")
-        return counts
-
-    def kept(counts: Integers) -> Integers:
-        return np.searchsorted(numbers, counts) if len(numbers) else counts
-
+    omega_rad_s = request.max_frequency_mhz * sphere.RAD_S_PER_MHZ
     if len(orders):
-        counts = count(orders)
+        batches = iter([solver.count_below(np.full(len(orders), omega_rad_s), orders.astype(np.float64))])
     else:
-        counts = np.zeros(0, np.int64)
-        while not len(counts) or kept(counts[-_ORDERS_PER_COUNT:]).any():
-            counts = np.append(counts, count(len(counts) + 1 + np.arange(_ORDERS_PER_COUNT)))
-            sphere.check_root_count(request, "max_frequency_mhz", kept(counts).sum())
-        orders = 1 + np.arange(len(counts))
-    sphere.check_root_count(request, "max_frequency_mhz", kept(counts).sum())
+        batches = solver.counts_by_order(omega_rad_s, int(numbers[0]) if len(numbers) else 0)
+    counted, total = [], 0
+    for batch in batches:
+        if (batch < 0).any():
+            raise InvalidFieldError("max_frequency_mhz", "is too high: its wavelength is too short for this planet")
+        counted.append(batch)
+        total += (np.searchsorted(numbers, batch) if len(numbers) else batch).sum()
+        sphere.check_root_count(request, "max_frequency_mhz", total)
+    counts = np.concatenate(counted)
+    orders = orders if len(orders) else 1 + np.arange(len(counts))
     numbers = numbers if len(numbers) else np.arange(counts.max())
     branch, place = np.nonzero(numbers[numbers < counts.max(), None] < counts)
     return numbers[branch], orders[place]

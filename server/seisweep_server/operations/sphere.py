@@ -19,7 +19,6 @@ from seisweep_server.tables import Column, Kind
 if TYPE_CHECKING:
     from seisweep_kernels.surface_waves.sphere import solver as kernels
 
-GRAVITATIONAL_CONSTANT = 6.6743e-11
 RAD_S_PER_MHZ = 2e-3 * math.pi
 MAX_MODE_NUMBER = 100_000
 EIGENFUNCTION_COLUMNS = tuple(Column(name, Kind.ARRAY) for name in ("depth_km", "vertical", "horizontal"))
@@ -52,7 +51,7 @@ def as_planet(model: Profile | Layers) -> Profile:
 
 def solver_for(profile: Profile, family: str, request: Dispersion | Modes) -> "kernels.Solver":
     from seisweep_kernels.surface_waves.sphere.planet import Family
-    from seisweep_kernels.surface_waves.sphere.solver import Gravity, Solver
+    from seisweep_kernels.surface_waves.sphere.solver import GRAVITATIONAL_CONSTANT, Gravity, Solver
 
     if max(request.depths_km, default=0) > profile.radius_km:
         raise InvalidFieldError("depths_km", f"must not pass the centre, at {profile.radius_km:g} km")

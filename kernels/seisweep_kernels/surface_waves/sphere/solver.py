@@ -2,7 +2,9 @@
 
 import enum
 import functools
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,11 +31,13 @@ from seisweep_kernels.surface_waves.sphere.planet import (
 from seisweep_kernels.surface_waves.sphere.search import LANE, ROOT, Goal, Outcome, Search, find_roots
 from seisweep_kernels.surface_waves.sphere.workspace import MAX_ELEMENTS, empty_workspace
 
+GRAVITATIONAL_CONSTANT = 6.6743e-11
 LEAST_TRAVELLING_ORDER = 2.0
 MAX_ORDER = 1e8
 
 _SOFTEST_MODULUS = 0.25  # the logarithmic law of attenuation is not followed below this share of a modulus
 _CUT_OFF_SCAN_POINTS = 32
+_ORDERS_PER_COUNT = 64
 _EIGENFUNCTION_TOLERANCE = 1e-9
 _LEAST_LOSS = 1e-12
 
@@ -95,7 +99,7 @@ class Solver:
         gravitational_constant: float,
         elastic: bool,
         tolerance: float,
-        probe_radii_km: tuple[float, float] | None = None,
+        probe_radii_km: Floats | None = None,
     ) -> None:
         """`Modes.fields` are sampled at the probes, the higher first. Without probes, ellipticity is computed."""
         self._profile = profile
@@ -116,7 +120,7 @@ class Solver:
         solid = radius[planet.knots[:, VSV] > 0]
         self._solid_top_km = float(solid[-1]) if len(solid) else planet.radius_km
         self._gives_ellipticity = family is Family.SPHEROIDAL and probe_radii_km is None and len(solid) > 0
-        self._probes_km = np.array(probe_radii_km or [self._solid_top_km])
+        self._probes_km = np.array([self._solid_top_km] if probe_radii_km is None else probe_radii_km)
         self._crossing_time_s = float(np.trapezoid(1 / speed, radius))
         self._speed_km_s = float(np.interp(0.98 * radius[-1], radius, speed))
         self._still_rad_s = 1e-3 * (radius[-1] - radius[0]) / (planet.radius_km * self._crossing_time_s)
@@ -165,6 +169,15 @@ class Solver:
         possible &= (order > 0) | (self._family is Family.RADIAL)
         counts[possible] = self._count(self._whole, omega_rad_s[possible], order[possible])
         return counts
+
+    def counts_by_order(self, omega_rad_s: float, least_number: int = 0) -> Iterator[Integers]:
+        """`count_below` for l = 1, 2, ..., some at a time, until mode `least_number` has risen above the frequency."""
+        for first in itertools.count(1, _ORDERS_PER_COUNT):
+            orders = np.arange(first, first + _ORDERS_PER_COUNT, dtype=np.float64)
+            counts = self.count_below(np.full(len(orders), omega_rad_s), orders)
+            yield counts
+            if counts.max() <= least_number:
+                return
 
     def eigenfunction(self, number: int, modes: Modes, index: int, at_frequency: bool) -> Eigenfunction:
         """Settle one mode that was found again, on a finer mesh: shapes converge more slowly than frequencies."""

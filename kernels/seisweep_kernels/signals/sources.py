@@ -21,6 +21,12 @@ class PointSource:
     force_n: Floats = field(default_factory=lambda: np.zeros(3))
     sv_moment_n_m: float = 0.0
 
+    @property
+    def is_explosion(self) -> bool:
+        """Whether it is an isotropic moment and nothing else."""
+        isotropic = np.array_equal(self.moment_tensor_n_m, self.moment_tensor_n_m[0, 0] * np.eye(3))
+        return isotropic and not self.force_n.any() and not self.sv_moment_n_m
+
     def facing(self, azimuth_deg: float) -> "PointSource":
         """The same source in the axes radial, transverse and down of a receiver at this azimuth."""
         cos, sin = np.cos(np.radians(azimuth_deg)), np.sin(np.radians(azimuth_deg))

@@ -28,11 +28,15 @@ class FrequencyGrid:
     band_hz: float  # the half-way point of a steep low-pass filter
     wrap: float  # the share of a late arrival or a static offset that comes round again
 
+    @property
+    def precursor_s(self) -> float:
+        """How long before an arrival the filter's ringing is still above the share `wrap` of it."""
+        return math.sqrt(-math.log(self.wrap)) / (math.pi * _EDGE_WIDTH * self.band_hz)
+
     @functools.cached_property
     def period_count(self) -> int:
         """Samples in a period: the record, and room for the filter's precursor, which wraps to the period's end."""
-        precursor_s = math.sqrt(-math.log(self.wrap)) / (math.pi * _EDGE_WIDTH * self.band_hz)
-        least = max(_PADDING * self.sample_count, self.sample_count + precursor_s / self.dt_s)
+        least = max(_PADDING * self.sample_count, self.sample_count + self.precursor_s / self.dt_s)
         return fft.next_fast_len(math.ceil(least), real=True)
 
     @property
@@ -71,7 +75,7 @@ class FrequencyGrid:
 
 
 def grid_for(
-    function: TimeFunction, derivative: int, dt_s: float, sample_count: int, tolerance: float
+    function: TimeFunction, derivative: float, dt_s: float, sample_count: int, tolerance: float
 ) -> FrequencyGrid:
     """A spectrum that dies away slowly is cut at the Nyquist frequency, or at 8 cycles a lobe if that is higher."""
     band_hz = min(function.band_hz(tolerance, derivative), max(0.5 / dt_s, 8 / function.lobe_s))

@@ -53,7 +53,7 @@ class TimeFunction(abc.ABC):
             values[after] += at_end * (times[after] - self.duration_s) ** power / math.factorial(power)
         return values
 
-    def band_hz(self, tolerance: float, derivative: int = 0) -> float:
+    def band_hz(self, tolerance: float, derivative: float = 0) -> float:
         """The frequency above which lies the share `tolerance` of the L2 norm of the rate, or of a derivative of it.
 
         It is at most 64 cycles a lobe, which is about what a spectrum that never dies away gets.

@@ -1,0 +1,144 @@
+"""Eight complex numbers side by side, as the lanes of their real parts and the lanes of their imaginary parts.
+
+A `ComplexLanes` value supports + - * with another or with a real scalar. An array holds one in two consecutive rows.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, make_attribute_wrapper, models, overload, register_model
+
+from seisweep_kernels.arrays import Floats
+from seisweep_kernels.compilation import inline_kernel
+from seisweep_kernels.lanes import WIDTH, Lanes, filled, if_positive, load, square_root, store
+
+ComplexLanes: TypeAlias = Any
+
+_ROUNDER = 1.5 * 2.0**52  # added to a number, it leaves the nearest integer in the low bits
+_LEAST_EXPONENT = -100.0  # keeps products of decays clear of subnormal numbers, which are slow
+# Taylor series, highest power first, good to 1e-13 over the reduced ranges.
+_EXPONENTIAL = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
+_COSINE = tuple((-1) ** power / math.factorial(2 * power) for power in range(9, -1, -1))
+_SINE = tuple((-1) ** power / math.factorial(2 * power + 1) for power in range(8, -1, -1))
+
+
+class _ComplexType(types.Type):
+    def __init__(self, part: Any) -> None:
+        self.part = part
+        super().__init__(name="ComplexLanes")
+
+
+@register_model(_ComplexType)
+class _ComplexModel(models.StructModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, [("real", numba_type.part), ("imag", numba_type.part)])
+
+
+make_attribute_wrapper(_ComplexType, "real", "real")
+make_attribute_wrapper(_ComplexType, "imag", "imag")
+
+
+@intrinsic
+def joined(_: Any, real: Any, imag: Any) -> Any:
+    """From the lanes of the two parts."""
+    signature = _ComplexType(real)(real, imag)
+    return signature, lambda context, builder, signature, parts: cgutils.make_anonymous_struct(builder, parts)
+
+
+@intrinsic
+def _signed_power_of_two(_: Any, exponent: Any, half_turns: Any) -> Any:
+    """2^exponent (-1)^half_turns, for integers to which `_ROUNDER` has been added."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(64), WIDTH)
+        power, turns = (builder.bitcast(value, bits) for value in values)
+        size = builder.shl(builder.add(power, bits([1023] * WIDTH)), bits([52] * WIDTH))
+        return builder.bitcast(builder.or_(size, builder.shl(turns, bits([63] * WIDTH))), values[0].type)
+
+    return exponent(exponent, half_turns), emit
+
+
+def _define(python_operator: Callable[..., Any], both: Any, complex_left: Any, complex_right: Any) -> None:
+    def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants it annotated like the lambdas
+        left, right = isinstance(a, _ComplexType), isinstance(b, _ComplexType)
+        return both if left and right else complex_left if left else complex_right if right else None
+
+    overload(python_operator, jit_options={"forceinline": True})(choose)
+
+
+_define(
+    operator.add,
+    lambda a, b: joined(a.real + b.real, a.imag + b.imag),
+    lambda a, b: joined(a.real + b, a.imag),
+    lambda a, b: joined(a + b.real, b.imag),
+)
+_define(
+    operator.sub,
+    lambda a, b: joined(a.real - b.real, a.imag - b.imag),
+    lambda a, b: joined(a.real - b, a.imag),
+    lambda a, b: joined(a - b.real, 0.0 - b.imag),
+)
+_define(
+    operator.mul,
+    lambda a, b: joined(a.real * b.real - a.imag * b.imag, a.real * b.imag + a.imag * b.real),
+    lambda a, b: joined(a.real * b, a.imag * b),
+    lambda a, b: joined(a * b.real, a * b.imag),
+)
+
+
+@inline_kernel
+def fetch(array: Floats, index: int) -> ComplexLanes:
+    return joined(load(array, 2 * index), load(array, 2 * index + 1))
+
+
+@inline_kernel
+def put(array: Floats, index: int, value: ComplexLanes) -> None:
+    store(array, 2 * index, value.real)
+    store(array, 2 * index + 1, value.imag)
+
+
+@inline_kernel
+def constant(number: float) -> ComplexLanes:
+    return joined(filled(number), filled(0.0))
+
+
+@inline_kernel
+def squared_modulus(z: ComplexLanes) -> Lanes:
+    return z.real * z.real + z.imag * z.imag
+
+
+@inline_kernel
+def inverse(z: ComplexLanes) -> ComplexLanes:
+    scale = 1.0 / squared_modulus(z)
+    return joined(z.real * scale, 0.0 - z.imag * scale)
+
+
+@inline_kernel
+def upper_root(z: ComplexLanes) -> ComplexLanes:
+    """The square root in the first quadrant, of a number that is neither zero nor below the real axis."""
+    larger = square_root(0.5 * (square_root(squared_modulus(z)) + if_positive(z.real, z.real, 0.0 - z.real)))
+    smaller = 0.5 * z.imag / larger
+    return joined(if_positive(z.real, larger, smaller), if_positive(z.real, smaller, larger))
+
+
+@inline_kernel
+def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
+    total = filled(coefficients[0])
+    for index in range(1, len(coefficients)):
+        total = total * x + coefficients[index]
+    return total
+
+
+@inline_kernel
+def decay(z: ComplexLanes) -> ComplexLanes:
+    """exp(z), for a real part that is not positive."""
+    x = if_positive(z.real - _LEAST_EXPONENT, z.real, _LEAST_EXPONENT)
+    doublings, half_turns = x * (1 / math.log(2.0)) + _ROUNDER, z.imag * (1 / math.pi) + _ROUNDER
+    rest, angle = x - (doublings - _ROUNDER) * math.log(2.0), z.imag - (half_turns - _ROUNDER) * math.pi
+    size, square = _polynomial(_EXPONENTIAL, rest) * _signed_power_of_two(doublings, half_turns), angle * angle
+    return joined(size * _polynomial(_COSINE, square), size * angle * _polynomial(_SINE, square))

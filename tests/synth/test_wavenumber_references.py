@@ -4,6 +4,7 @@ import tomllib
 
 import numpy as np
 import pytest
+
 from reference_data import DATA, read_table
 
 FOLDER = DATA / "synthetics"

@@ -127,7 +127,7 @@ def batches(stack: Stack, grid: FrequencyGrid, family: Family, distances_km: Flo
     """For rising distances, in their order. Those that no wave reaches within the record are left out at the end."""
     bands, faintest = Bands(stack, grid, WIDTH), -2 * math.log(grid.wrap)
     direct_km = np.hypot(distances_km, stack.apart_km)
-    reached = np.count_nonzero(direct_km <= bands.fastest_km_s * grid.period_s)
+    reached = int(np.count_nonzero(direct_km <= bands.fastest_km_s * grid.period_s))
     start, term_count = 0, len(_terms(family))
     while start < reached:
         end = min(int(np.searchsorted(direct_km, _WIDEST_RATIO * direct_km[start], side="right")), reached)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from seisweep_kernels.alignment import aligned_zeros
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
 from seisweep_kernels.complex_lanes import ComplexLanes, constant, fetch, inverse, put
 from seisweep_kernels.lanes import WIDTH
-from seisweep_kernels.alignment import aligned_zeros
 from seisweep_kernels.layered.wavenumber.impedance import (
     AHEAD,
     BEHIND,
@@ -200,7 +200,7 @@ def integrate(
                 beyond = (k[index] - tapers[band, 0]) / tapers[band, 1]
                 tapered[index] = weights[block, index] * (math.erfc(beyond) / 2 if beyond > -6 else 1.0)
             if stack.between_count == 0:
-                place_receiver(work, k, media, stack.receiver_layer * MEDIUM_ROWS, np.bool_(False))
+                place_receiver(work, k, media, stack.receiver_layer * MEDIUM_ROWS, not solid_source)
             for side in range(BEHIND, AHEAD + 1, AHEAD - BEHIND):
                 _bring_in(work, side, stack, k, media, limits[band], faintest, sh)
             _excite(integrands, work, k, tapered, media, stack.source_layer * MEDIUM_ROWS, solid_source)

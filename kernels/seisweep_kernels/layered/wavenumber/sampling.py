@@ -37,12 +37,12 @@ class Bands:
     def s(self) -> Complexes:
         count = -(-self.grid.frequency_count // self.width) * self.width
         omega = 2 * np.pi / self.grid.period_s * np.arange(count)
-        return (self.grid.damping_per_s + 1j * omega).reshape(-1, self.width)
+        return np.asarray(self.grid.damping_per_s + 1j * omega, np.complex128).reshape(-1, self.width)
 
     @cached_property
     def stretch(self) -> Complexes:
         """A speed is that of the model times 1 + stretch / Q."""
-        return np.log(self.s * (self.stack.reference_period_s / (2 * np.pi))) / np.pi
+        return np.asarray(np.log(self.s * (self.stack.reference_period_s / (2 * np.pi))) / np.pi, np.complex128)
 
     @cached_property
     def fastest_km_s(self) -> float:

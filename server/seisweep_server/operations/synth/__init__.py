@@ -1,9 +1,11 @@
 """Seismograms: one request and one result, whatever the method. Each method is a module that provides `Method`."""
 
+import dataclasses
 import importlib
 import importlib.util
 from typing import Any, NamedTuple, cast
 
+from seisweep_kernels.earth.conversion import EARTH_RADIUS_KM
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.profile import Profile
 from seisweep_proto.fields import enum_word
@@ -13,11 +15,10 @@ from seisweep_server.operations.checks import check_enum
 from seisweep_server.operations.synth import rows
 from seisweep_server.operations.synth.common import check_common, check_geometry, setup_of
 from seisweep_server.operations.synth.method import Method
+from seisweep_server.operations.synth.models import converted
 
 TABLES = rows.TABLES
 MODEL_KINDS = ("layers", "profile", "blocks")
-
-_EARTH_RADIUS_KM = 6371.0
 
 
 class _Route(NamedTuple):
@@ -46,10 +47,12 @@ def run(model: Any, request: Synth) -> dict[str, dict[str, Any]]:
     kind = "layers" if isinstance(model, Layers) else "profile" if isinstance(model, Profile) else "blocks"
     route = _route(request, model_is_blocks=kind == "blocks")
     method = _checked_method(request, route)
-    if route.works_in not in (kind, "blocks"):
+    if kind == "blocks" and route.works_in != "blocks":
         raise InvalidFieldError("model", f"the method {_name(request)} takes {route.works_in}, not {kind}")
-    setup = setup_of(request, model.radius_km if kind == "profile" else _EARTH_RADIUS_KM)
-    return rows.tables_of(method.compute(model, request, setup), setup)
+    setup = setup_of(request, model.radius_km if kind == "profile" else EARTH_RADIUS_KM)
+    model, notes = converted(model, route.works_in, setup)
+    seismograms = method.compute(model, request, setup)
+    return rows.tables_of(dataclasses.replace(seismograms, notes=[*notes, *seismograms.notes]), setup)
 
 
 def _name(request: Synth) -> str:

@@ -1,7 +1,9 @@
 """An Earth model on the client's side."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -75,6 +77,23 @@ class Model:
         body = getattr(self._message, self.kind)
         fields = [*body.ListFields(), *body.materials.ListFields()]
         return Table({f.name: np.array(values) for f, values in fields if f.is_repeated and f.type == f.TYPE_DOUBLE})
+
+    @property
+    def boundary_depths_km(self) -> dict[str, float]:
+        """The boundaries that a profile names, such as "mantle", from the top down."""
+        return dict(sorted(self._message.profile.boundary_depths_km.items(), key=lambda named: named[::-1]))
+
+    @property
+    def reference_period_s(self) -> float:
+        """The period at which the velocities hold, where there is loss."""
+        materials = (self._message.profile if self.kind == "profile" else self._message.layers).materials
+        return materials.reference_period_s if materials.HasField("reference_period_s") else 1.0
+
+    def write(self, path: str | os.PathLike[str], model_format: str | None = None) -> None:
+        """Save as "nd", "model96", "mineos" or "csv"; by default as the extension says: .nd, .mod, .card or .csv."""
+        from seisweep._formats.models import write_model
+
+        write_model(self, Path(path), model_format)
 
     def __repr__(self) -> str:
         return f"<Model: {self.kind}{f' from {self._file}' if self._file else ''}>"

@@ -7,8 +7,12 @@ from seisweep._cli.output import print_rows, print_tables
 
 
 def register(commands: Any) -> None:
-    actions = add_group(commands, "model", "show, list, store and delete models")
+    actions = add_group(commands, "model", "show, convert, list, store and delete models")
     add_model(add_command(actions, "show", "check a model and print its rows", _show))
+    convert = add_command(actions, "convert", "write a model in another program's format", _convert)
+    add_model(convert)
+    convert.add_argument("file", metavar="FILE", help="ending in .nd, .mod, .card or .csv; - for standard output")
+    convert.add_argument("--to", metavar="FORMAT", help="nd, model96, mineos or csv (default: as FILE ends)")
     add_command(actions, "list", "list the built-in and stored models", _list)
     save = add_command(actions, "save", "store a model under a name", _save)
     add_model(save)
@@ -20,6 +24,18 @@ def _show(arguments: Arguments) -> None:
     model = model_in(arguments)
     with connected(arguments) as client:
         print_tables([client.model(model).table], arguments.format)
+
+
+def _convert(arguments: Arguments) -> None:
+    from seisweep._formats.models import model_text
+
+    given = model_in(arguments)
+    with connected(arguments) as client:
+        model = client.model(given)
+    if arguments.file == "-":
+        print(model_text(model, arguments.to or "csv"), end="")
+    else:
+        model.write(arguments.file, arguments.to)
 
 
 def _list(arguments: Arguments) -> None:

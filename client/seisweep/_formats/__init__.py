@@ -1,1 +1,1 @@
-"""Readers of users' files."""
+"""Users' files, read and written."""

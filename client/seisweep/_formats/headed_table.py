@@ -1,13 +1,16 @@
 """A table of numbers under a line of headings, as a spreadsheet saves it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Container, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from seisweep._errors import InputError, unknown_word
 from seisweep._formats.text import NumberReader, is_number, separator_of, split_fields
+
+_COMMENT_MARKS = ("#", "%")
+_UNIT_IN_BRACKETS = re.compile(r"\s+(?=[(\[])")
 
 
 @dataclass(frozen=True)
@@ -16,30 +19,72 @@ class HeadedTable:
     lines: list[int]  # of each row in the file
 
 
-def _heading(field: str) -> str:
+class Headings(NamedTuple):
+    start: int  # the index of their line
+    separator: str | None
+    names: list[str]
+
+
+def plain_heading(field: str) -> str:
     """ "Vp (km/s)" is vp_km_s."""
-    return re.sub(r"[^a-z0-9]+", "_", field.lower().replace("\N{SUPERSCRIPT THREE}", "3")).strip("_")
+    field = field.lower().replace("\N{SUPERSCRIPT THREE}", "3").replace("\N{GREEK SMALL LETTER RHO}", "rho")
+    return re.sub(r"[^a-z0-9]+", "_", field).strip("_")
 
 
-def find_headings(text: str, known: Collection[str]) -> tuple[int, str | None, list[str]] | None:
-    """The index, separator and names of the first line that has two known headings, or nothing but known ones."""
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(_COMMENT_MARKS)
+
+
+def find_headings(text: str, known: Container[str]) -> Headings | None:
+    """The line above the numbers with the most known headings: two at least, or nothing but known ones.
+
+    It may be a comment, as NumPy writes it.
+    """
+    best, best_rank = None, (False, 0)
     for index, line in enumerate(text.split("\n")):
-        separator = separator_of(line)
-        names = [_heading(field) for field in split_fields(line, separator)]
-        if names and sum(name in known for name in names) >= min(2, len(names)):
-            return index, separator, names
-    return None
+        content = line.lstrip().lstrip("".join(_COMMENT_MARKS)) if _is_comment(line) else line
+        separator = separator_of(content)
+        fields = split_fields(content if separator else _UNIT_IN_BRACKETS.sub("", content), separator)
+        names = [plain_heading(field) for field in fields]
+        count = sum(name in known for name in names)
+        rank = (2 * count > len(names) and not _is_comment(line), count)
+        if names and count >= min(2, len(names)) and rank >= best_rank:
+            best, best_rank = Headings(index, separator, names), rank
+        elif best and not _is_comment(line) and any(map(is_number, fields)) and len(fields) == len(best.names):
+            break
+    return best
+
+
+def rows_under(path: Path, text: str, headings: Headings) -> Iterator[tuple[int, list[str]]]:
+    """The line number and the fields of each row. Titles above, blank rows and comments are passed over."""
+    start, separator, names = headings
+    count = 0
+    for index, line in enumerate(text.split("\n")):
+        fields = [] if _is_comment(line) else split_fields(line if separator else line.partition(" #")[0], separator)
+        if separator == "\t" and len(fields) != len(names) and all(map(is_number, line.split())):
+            fields = line.split()  # aligned by eye, with tabs and spaces
+        if index < start and len(fields) == len(names) > 1 and all(map(is_number, fields)):
+            raise InputError(f"{path}, line {index + 1}: a row of numbers stands above the headings")
+        if index <= start or not fields or [plain_heading(field) for field in fields] == names:
+            continue
+        if separator and len(fields) < len(names) <= line.count(separator) + 1:
+            fields += [""] * (len(names) - len(fields))
+        if len(fields) != len(names):
+            raise InputError(f"{path}, line {index + 1}: it has {len(fields)} values, under {len(names)} headings")
+        count += 1
+        yield index + 1, fields
+    if not count:
+        raise InputError(f"{path}, line {start + 1}: no rows follow the headings")
 
 
 def read_headed_table(
     path: Path, text: str, required: Collection[str], optional: Collection[str] = (), texts: Collection[str] = ()
 ) -> HeadedTable:
-    """Titles above the headings, blank rows and rows that start with # are passed over. `texts` hold words."""
+    """Columns in any order and letter case. `texts` hold words, and the others numbers."""
     known = [*required, *optional]
-    if (found := find_headings(text, known)) is None:
+    if (headings := find_headings(text, known)) is None:
         raise InputError(f"{path}: no line has the headings {', '.join(required)}")
-    start, separator, names = found
-    place = f"{path}, line {start + 1}"
+    place, names = f"{path}, line {headings.start + 1}", headings.names
     for name in filter(None, names):
         if name not in known:
             raise unknown_word(f"{place}: the heading", name, known)
@@ -49,18 +94,9 @@ def read_headed_table(
         raise InputError(f"{place}: there is no column {absent[0]}")
 
     table, read_number = HeadedTable({name: [] for name in names if name}, []), NumberReader(path)
-    for index, line in enumerate(text.split("\n")):
-        fields = [] if line.lstrip().startswith("#") else split_fields(line, separator)
-        if index < start and len(fields) == len(names) > 1 and all(map(is_number, fields)):
-            raise InputError(f"{path}, line {index + 1}: a row of numbers stands above the headings")
-        if index <= start or not fields:
-            continue
-        if len(fields) != len(names):
-            raise InputError(f"{path}, line {index + 1}: it has {len(fields)} values, under {len(names)} headings")
+    for line, fields in rows_under(path, text, headings):
         for name, field in zip(names, fields, strict=True):
             if name:
-                table.columns[name].append(field if name in texts else read_number(field, index + 1))
-        table.lines.append(index + 1)
-    if not table.lines:
-        raise InputError(f"{place}: no rows follow the headings")
+                table.columns[name].append(field if name in texts else read_number(field, line))
+        table.lines.append(line)
     return table

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
+_SEPARATOR_HINT = re.compile(r"\Asep=.$", re.MULTILINE)  # Excel's
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 
 
@@ -33,7 +34,7 @@ def read_text(path: Path) -> str:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save a spreadsheet as CSV")
-    return re.sub(r"\r+\n|\r", "\n", text).translate(_PLAIN)
+    return _SEPARATOR_HINT.sub("", re.sub(r"\r+\n|\r", "\n", text).translate(_PLAIN))
 
 
 def split_fields(line: str, separator: str | None) -> list[str]:
@@ -52,12 +53,16 @@ def split_fields(line: str, separator: str | None) -> list[str]:
 
 def separator_of(line: str) -> str | None:
     """Told from a line of headings or of numbers. Commas inside spaced numbers are decimal commas."""
-    if ";" in line:
-        return ";"
+    unquoted = re.sub(r'"[^"]*"', "x", line)
+    for mark in ";|":
+        if mark in unquoted:
+            return mark
     spaced = split_fields(line, None)
     if len(spaced) > 1 and all(map(is_number, spaced)) and not spaced[0].endswith(","):
         return None
-    return "," if "," in line else "\t" if "\t" in line.strip() and not any(map(is_number, spaced)) else None
+    if "\t" in line.strip() and ",\t" not in line:
+        return "\t" if "," in line or not any(map(is_number, spaced)) else None
+    return "," if "," in unquoted else None
 
 
 def is_number(field: str) -> bool:
@@ -74,7 +79,8 @@ class NumberReader:
     def __call__(self, field: str, line: int) -> float:
         value = float(re.sub("[dD]", "e", field).replace(",", ".")) if is_number(field) else math.nan
         if not math.isfinite(value):
-            raise InputError(f"{self._path}, line {line}: {field[:40]!r} is not a number")
+            fault = f"{field[:40]!r} is not a number" if field else "a cell is empty"
+            raise InputError(f"{self._path}, line {line}: {fault}")
         self._marks |= {mark: field for mark in ".," if mark in field}
         if len(self._marks) > 1:
             raise InputError(

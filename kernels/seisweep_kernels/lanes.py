@@ -109,15 +109,50 @@ def if_positive(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
     return _LANES(test, then, otherwise), emit
 
 
+def _call(builder: Any, name: str, values: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
+
+
 @intrinsic
 def square_root(_: Any, lanes: Any) -> Any:
     """The square root of each lane."""
+    return _LANES(_LANES), lambda context, builder, signature, values: _call(builder, "sqrt", values)
+
+
+@intrinsic
+def magnitude(_: Any, lanes: Any) -> Any:
+    """The absolute value of each lane."""
+    return _LANES(_LANES), lambda context, builder, signature, values: _call(builder, "fabs", values)
+
+
+@intrinsic
+def nearest_integer(_: Any, lanes: Any) -> Any:
+    """Each lane, rounded."""
+    return _LANES(_LANES), lambda context, builder, signature, values: _call(builder, "rint", values)
+
+
+@intrinsic
+def power_of_two(_: Any, exponents: Any) -> Any:
+    """Two to the power of each lane, which must be a whole number from -1022 to 1023."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f64"), values)
+        bits = ir.VectorType(ir.IntType(64), WIDTH)
+        biased = builder.fadd(values[0], _VECTOR([2.0**52 + 1023] * WIDTH))  # the low bits now hold the exponent field
+        return builder.bitcast(builder.shl(builder.bitcast(biased, bits), bits([52] * WIDTH)), _VECTOR)
 
     return _LANES(_LANES), emit
+
+
+@intrinsic
+def any_positive(_: Any, lanes: Any) -> Any:
+    """Whether any lane is above zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        mask = builder.bitcast(builder.fcmp_ordered(">", values[0], _VECTOR(None)), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(_LANES), emit
 
 
 def _define(instruction: str, *operators: Callable[..., Any]) -> None:

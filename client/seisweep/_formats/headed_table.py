@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisweep._errors import InputError, unknown_word
-from seisweep._formats.text import NumberReader, is_number, separator_of, split_fields
+from seisweep._formats.text import CELL_ERROR, NumberReader, is_number, separator_of, split_fields
 
 _COMMENT_MARKS = ("#", "%")
 _UNIT_IN_BRACKETS = re.compile(r"\s+(?=[(\[])")
@@ -32,7 +32,8 @@ def plain_heading(field: str) -> str:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(_COMMENT_MARKS)
+    line = line.lstrip(' \t"')
+    return line.startswith(_COMMENT_MARKS) and not re.match(CELL_ERROR, line)
 
 
 def find_headings(text: str, known: Container[str]) -> Headings | None:
@@ -71,6 +72,8 @@ def rows_under(path: Path, text: str, headings: Headings) -> Iterator[tuple[int,
             fields += [""] * (len(names) - len(fields))
         if len(fields) != len(names):
             raise InputError(f"{path}, line {index + 1}: it has {len(fields)} values, under {len(names)} headings")
+        if not count and all(f"_{n}".endswith(f"_{plain_heading(f)}") for n, f in zip(names, fields, strict=True) if f):
+            continue  # a row that repeats the headings' units
         count += 1
         yield index + 1, fields
     if not count:

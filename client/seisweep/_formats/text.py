@@ -16,6 +16,8 @@ _MARKS = (
 )
 _PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
 _SEPARATOR_HINT = re.compile(r"\Asep=.$", re.MULTILINE)  # Excel's
+# What a spreadsheet leaves in a cell whose formula failed. It must not pass for a comment.
+CELL_ERROR = r"#(?:N/A|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL)!|NAME\?|#{2,}(?=[,;\t]\s*[-.0-9]))"
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
 
 

@@ -112,6 +112,8 @@ class Rows:
     def _doubt_materials(self) -> None:
         vp, vs, density = (self._columns[name] for name in ("vp_km_s", "vs_km_s", "density_g_cm3"))
         self._doubt((3 * vp**2 > 4 * vs**2) & (vp < 1.4 * vs), "vp/vs is below 1.4", "Poisson's ratio is negative")
+        slight = ((vp > 0) & (vp < 0.03)) | ((vs > 0) & (vs < 0.01)) | ((density > 0) & (density < 0.03))
+        self._doubt(slight, "a velocity or the density is tiny", "is a unit wrong, or has it a separator of thousands?")
         self._doubt((density > 20) & (density <= 100), "the density is above 20 g/cm3", "no rock or core has that")
 
     def _doubt_radius(self) -> None:

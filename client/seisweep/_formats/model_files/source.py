@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisweep._errors import InputError, ModelWarning
-from seisweep._formats.text import NumberReader, is_number, read_text, separator_of, split_fields
+from seisweep._formats.text import CELL_ERROR, NumberReader, is_number, read_text, separator_of, split_fields
 
-_COMMENT = re.compile(r"/\*.*?\*/|(?:#|//|^[ \t]*[%!])[^\n]*", re.DOTALL | re.MULTILINE)
+_COMMENT = re.compile(rf"/\*.*?\*/|(?!{CELL_ERROR})(?:#|//|^[ \t]*[%!])[^\n]*", re.DOTALL | re.MULTILINE)
 
 
 class Line(NamedTuple):

@@ -110,9 +110,10 @@ def read_named_columns(file: ModelFile) -> Model:
 
 def looks_like_emc(file: ModelFile) -> bool:
     """Depth and radius add up to the same in most rows, or the fluid core's zeros stand in the fourth column."""
-    if not file.lines or not all(line.is_numeric and len(line.fields) in _EMC_LAYOUTS for line in file.lines):
+    rows = [line for line in file.lines if line.is_numeric and len(line.fields) == len(file.lines[-1].fields)]
+    if len(rows) < 3 or len(rows[0].fields) not in _EMC_LAYOUTS:
         return False
-    table = file.numbers(file.lines, _EMC_LAYOUTS, "")
+    table = file.numbers(rows, _EMC_LAYOUTS, "")
     if len(table) == 6:
         return table[0, -1] > 1000 and table[2].all() and not table[3].all()
     sums = table[0] + table[1]

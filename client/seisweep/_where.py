@@ -1,9 +1,9 @@
 """Reads a filter such as `mode = 0 and (period_s > 40 or wave = 'love')` into its message."""
 
+import math
 import re
 from collections.abc import Callable
 
-from seisweep import _notation
 from seisweep._errors import InputError
 from seisweep_proto.v1 import result_service_pb2 as pb
 
@@ -26,6 +26,8 @@ _MAX_NESTING = 7
 
 def parse_filter(text: str) -> pb.Filter:
     """As in SQL, `not` binds tighter than `and`, and `and` tighter than `or`."""
+    if re.search("[\ud800-\udfff]", text):
+        raise InputError(f"where: {text!a} is not valid text")
     parser = _Parser(text)
     condition = parser.disjunction(0)
     if parser.tokens:
@@ -74,6 +76,14 @@ class _Parser:
         if not self.tokens or self.tokens[-1].lastgroup != "word":
             raise self.expected("a column's name")
         column = self.tokens.pop()["word"]
+        if self.take("is"):
+            negated = self.take("not")
+            self.require("null")
+            null = pb.Filter(null_column=column)
+            return pb.Filter(negation=null) if negated else null
+        return pb.Filter(negation=self.test_of(column)) if self.take("not") else self.test_of(column)
+
+    def test_of(self, column: str) -> pb.Filter:
         if self.take("in"):
             self.require("(")
             options = self.series(",", "any_of", lambda: self.comparison(column, "="))
@@ -86,17 +96,20 @@ class _Parser:
         for sign in _RELATIONS:
             if self.take(sign):
                 return self.comparison(column, sign)
-        raise self.expected("=, !=, <, <=, >, >=, 'in' or 'between'")
+        raise self.expected("=, !=, <, <=, >, >=, 'in', 'between' or 'is'")
 
     def comparison(self, column: str, sign: str) -> pb.Filter:
         if not self.tokens or self.tokens[-1].lastgroup not in ("number", "text", "word"):
             raise self.expected("a number or a text")
-        token = self.tokens.pop()
+        token = self.tokens[-1]
         comparison = pb.Comparison(column=column, relation=_RELATIONS[sign])
         if token["number"]:
-            comparison.number = _notation.number(token["number"])
+            if not math.isfinite(float(token["number"])):
+                raise self.expected("a finite number")
+            comparison.number = float(token["number"])
         elif quoted := token["text"]:
             comparison.text = quoted[1:-1].replace(2 * quoted[0], quoted[0])
         else:
             comparison.text = token["word"]
+        self.tokens.pop()
         return pb.Filter(comparison=comparison)

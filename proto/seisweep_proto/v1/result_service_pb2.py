@@ -25,15 +25,15 @@ _sym_db = _symbol_database.Default()
 from seisweep_proto.v1 import table_pb2 as seisweep__proto_dot_v1_dot_table__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&seisweep_proto/v1/result_service.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/table.proto\"U\n\x10RankCasesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12$\n\x08observed\x18\x03 \x01(\x0b\x32\x12.seisweep.v1.Table\"6\n\x11RankCasesResponse\x12!\n\x05table\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Table\"\xb3\x01\n\x13QueryResultsRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05table\x18\x02 \x01(\t\x12#\n\x06\x66ilter\x18\x03 \x01(\x0b\x32\x13.seisweep.v1.Filter\x12\"\n\x04sort\x18\x04 \x03(\x0b\x32\x14.seisweep.v1.SortKey\x12\x0f\n\x07\x63olumns\x18\x05 \x03(\t\x12\x11\n\tpage_size\x18\x06 \x01(\x05\x12\x12\n\npage_token\x18\x07 \x01(\t\"R\n\x14QueryResultsResponse\x12!\n\x05table\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Table\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc3\x01\n\x06\x46ilter\x12-\n\ncomparison\x18\x01 \x01(\x0b\x32\x17.seisweep.v1.ComparisonH\x00\x12)\n\x06\x61ll_of\x18\x02 \x01(\x0b\x32\x17.seisweep.v1.FilterListH\x00\x12)\n\x06\x61ny_of\x18\x03 \x01(\x0b\x32\x17.seisweep.v1.FilterListH\x00\x12\'\n\x08negation\x18\x04 \x01(\x0b\x32\x13.seisweep.v1.FilterH\x00\x42\x0b\n\tcondition\"2\n\nFilterList\x12$\n\x07\x66ilters\x18\x01 \x03(\x0b\x32\x13.seisweep.v1.Filter\"p\n\nComparison\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\'\n\x08relation\x18\x02 \x01(\x0e\x32\x15.seisweep.v1.Relation\x12\x10\n\x06number\x18\x03 \x01(\x01H\x00\x12\x0e\n\x04text\x18\x04 \x01(\tH\x00\x42\x07\n\x05value\"-\n\x07SortKey\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\x12\n\ndescending\x18\x02 \x01(\x08*\xb4\x01\n\x08Relation\x12\x18\n\x14RELATION_UNSPECIFIED\x10\x00\x12\x12\n\x0eRELATION_EQUAL\x10\x01\x12\x16\n\x12RELATION_NOT_EQUAL\x10\x02\x12\x11\n\rRELATION_LESS\x10\x03\x12\x1a\n\x16RELATION_LESS_OR_EQUAL\x10\x04\x12\x14\n\x10RELATION_GREATER\x10\x05\x12\x1d\n\x19RELATION_GREATER_OR_EQUAL\x10\x06\x32\xb0\x01\n\rResultService\x12S\n\x0cQueryResults\x12 .seisweep.v1.QueryResultsRequest\x1a!.seisweep.v1.QueryResultsResponse\x12J\n\tRankCases\x12\x1d.seisweep.v1.RankCasesRequest\x1a\x1e.seisweep.v1.RankCasesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n&seisweep_proto/v1/result_service.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/table.proto\"U\n\x10RankCasesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12$\n\x08observed\x18\x03 \x01(\x0b\x32\x12.seisweep.v1.Table\"6\n\x11RankCasesResponse\x12!\n\x05table\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Table\"\xb3\x01\n\x13QueryResultsRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05table\x18\x02 \x01(\t\x12#\n\x06\x66ilter\x18\x03 \x01(\x0b\x32\x13.seisweep.v1.Filter\x12\"\n\x04sort\x18\x04 \x03(\x0b\x32\x14.seisweep.v1.SortKey\x12\x0f\n\x07\x63olumns\x18\x05 \x03(\t\x12\x11\n\tpage_size\x18\x06 \x01(\x05\x12\x12\n\npage_token\x18\x07 \x01(\t\"R\n\x14QueryResultsResponse\x12!\n\x05table\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Table\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xda\x01\n\x06\x46ilter\x12-\n\ncomparison\x18\x01 \x01(\x0b\x32\x17.seisweep.v1.ComparisonH\x00\x12)\n\x06\x61ll_of\x18\x02 \x01(\x0b\x32\x17.seisweep.v1.FilterListH\x00\x12)\n\x06\x61ny_of\x18\x03 \x01(\x0b\x32\x17.seisweep.v1.FilterListH\x00\x12\'\n\x08negation\x18\x04 \x01(\x0b\x32\x13.seisweep.v1.FilterH\x00\x12\x15\n\x0bnull_column\x18\x05 \x01(\tH\x00\x42\x0b\n\tcondition\"2\n\nFilterList\x12$\n\x07\x66ilters\x18\x01 \x03(\x0b\x32\x13.seisweep.v1.Filter\"p\n\nComparison\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\'\n\x08relation\x18\x02 \x01(\x0e\x32\x15.seisweep.v1.Relation\x12\x10\n\x06number\x18\x03 \x01(\x01H\x00\x12\x0e\n\x04text\x18\x04 \x01(\tH\x00\x42\x07\n\x05value\"-\n\x07SortKey\x12\x0e\n\x06\x63olumn\x18\x01 \x01(\t\x12\x12\n\ndescending\x18\x02 \x01(\x08*\xb4\x01\n\x08Relation\x12\x18\n\x14RELATION_UNSPECIFIED\x10\x00\x12\x12\n\x0eRELATION_EQUAL\x10\x01\x12\x16\n\x12RELATION_NOT_EQUAL\x10\x02\x12\x11\n\rRELATION_LESS\x10\x03\x12\x1a\n\x16RELATION_LESS_OR_EQUAL\x10\x04\x12\x14\n\x10RELATION_GREATER\x10\x05\x12\x1d\n\x19RELATION_GREATER_OR_EQUAL\x10\x06\x32\xb0\x01\n\rResultService\x12S\n\x0cQueryResults\x12 .seisweep.v1.QueryResultsRequest\x1a!.seisweep.v1.QueryResultsResponse\x12J\n\tRankCases\x12\x1d.seisweep.v1.RankCasesRequest\x1a\x1e.seisweep.v1.RankCasesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.result_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RELATION']._serialized_start=907
-  _globals['_RELATION']._serialized_end=1087
+  _globals['_RELATION']._serialized_start=930
+  _globals['_RELATION']._serialized_end=1110
   _globals['_RANKCASESREQUEST']._serialized_start=86
   _globals['_RANKCASESREQUEST']._serialized_end=171
   _globals['_RANKCASESRESPONSE']._serialized_start=173
@@ -43,13 +43,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_QUERYRESULTSRESPONSE']._serialized_start=411
   _globals['_QUERYRESULTSRESPONSE']._serialized_end=493
   _globals['_FILTER']._serialized_start=496
-  _globals['_FILTER']._serialized_end=691
-  _globals['_FILTERLIST']._serialized_start=693
-  _globals['_FILTERLIST']._serialized_end=743
-  _globals['_COMPARISON']._serialized_start=745
-  _globals['_COMPARISON']._serialized_end=857
-  _globals['_SORTKEY']._serialized_start=859
-  _globals['_SORTKEY']._serialized_end=904
-  _globals['_RESULTSERVICE']._serialized_start=1090
-  _globals['_RESULTSERVICE']._serialized_end=1266
+  _globals['_FILTER']._serialized_end=714
+  _globals['_FILTERLIST']._serialized_start=716
+  _globals['_FILTERLIST']._serialized_end=766
+  _globals['_COMPARISON']._serialized_start=768
+  _globals['_COMPARISON']._serialized_end=880
+  _globals['_SORTKEY']._serialized_start=882
+  _globals['_SORTKEY']._serialized_end=927
+  _globals['_RESULTSERVICE']._serialized_start=1113
+  _globals['_RESULTSERVICE']._serialized_end=1289
 # @@protoc_insertion_point(module_scope)

@@ -206,6 +206,9 @@ class Filter(_message.Message):
     ALL_OF_FIELD_NUMBER: _builtins.int
     ANY_OF_FIELD_NUMBER: _builtins.int
     NEGATION_FIELD_NUMBER: _builtins.int
+    NULL_COLUMN_FIELD_NUMBER: _builtins.int
+    null_column: _builtins.str
+    """The column of this name is null."""
     @_builtins.property
     def comparison(self) -> Global___Comparison:
         """A column against a value."""
@@ -229,12 +232,13 @@ class Filter(_message.Message):
         all_of: Global___FilterList | None = ...,
         any_of: Global___FilterList | None = ...,
         negation: Global___Filter | None = ...,
+        null_column: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "comparison", b"comparison", "condition", b"condition", "negation", b"negation"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "comparison", b"comparison", "condition", b"condition", "negation", b"negation", "null_column", b"null_column"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "comparison", b"comparison", "condition", b"condition", "negation", b"negation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "comparison", b"comparison", "condition", b"condition", "negation", b"negation", "null_column", b"null_column"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_condition: _TypeAlias = _typing.Literal["comparison", "all_of", "any_of", "negation"]  # noqa: Y015
+    _WhichOneofReturnType_condition: _TypeAlias = _typing.Literal["comparison", "all_of", "any_of", "negation", "null_column"]  # noqa: Y015
     _WhichOneofArgType_condition: _TypeAlias = _typing.Literal["condition", b"condition"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_condition) -> _WhichOneofReturnType_condition | None: ...
 
@@ -266,7 +270,7 @@ Global___FilterList: _TypeAlias = FilterList  # noqa: Y015
 
 @_typing.final
 class Comparison(_message.Message):
-    """A column against a value. A null satisfies no comparison."""
+    """A column against a value. As in SQL, a null satisfies neither a comparison nor its negation."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

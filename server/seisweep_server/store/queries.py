@@ -29,7 +29,7 @@ _RELATIONS: dict[int, Callable[[Any, Any], Any]] = {
     pb.RELATION_GREATER_OR_EQUAL: operator.ge,
 }
 _MAX_CONDITIONS = 500
-_MAX_NESTING = 16
+_MAX_NESTING = 20
 _MAX_SORT_KEYS = 8
 _PAGE_BYTES = 3 * 2**20
 
@@ -85,6 +85,8 @@ class _View:
             raise InvalidFieldError("filter", f"the limit is {_MAX_CONDITIONS} conditions, nested {_MAX_NESTING} deep")
         if message.HasField("comparison"):
             return self._comparison(message.comparison)
+        if message.HasField("null_column"):
+            return self.find("filter", message.null_column, scalar=False)[1].is_(None)
         if message.HasField("negation"):
             return sa.not_(self.condition(message.negation, depth + 1))
         parts = [self.condition(part, depth + 1) for part in message.all_of.filters or message.any_of.filters]

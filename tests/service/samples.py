@@ -1,0 +1,38 @@
+"""Small sweeps for the service's tests."""
+
+import seisweep
+
+# A synthetic planet: a crust on a uniform ball.
+PLANET = {
+    "depth_km": [0, 40, 40, 3000],
+    "vp_km_s": [6.0, 6.0, 8.0, 8.0],
+    "vs_km_s": [3.5, 3.5, 4.5, 4.5],
+    "density_g_cm3": [2.7, 2.7, 3.3, 3.3],
+}
+
+
+def planet(**changed):
+    return seisweep.Model.profile(**PLANET | changed)
+
+
+def crust_axis(name="crust", **change):
+    return {"name": name, "model": "vs", "depth_km": [0, 40], **change}
+
+
+def sweep(name, *axes, **more):
+    return {"name": name, "model": planet(), "dispersion": {"periods": [30, 60]}, "vary": list(axes), **more}
+
+
+def period_sweep(name, count, **more):
+    """Case k has the one period 100 + k, by which the probe knows it."""
+    return sweep(name, {"name": "t", "request": "periods", "set": f"100:{99 + count}:{count}"}, **more)
+
+
+def undisturbed_rows(client, count):
+    """The rows of `period_sweep`, by direct calls."""
+    roots = (next(client.dispersion(planet(), periods_s=100 + case).rows()) for case in range(count))
+    return [{"case": case, "t": 100.0 + case, **root} for case, root in enumerate(roots)]
+
+
+def rows_of(client, name, **options):
+    return list(client.query(name, **options).rows())

@@ -1,6 +1,5 @@
 """Phase and group velocity of surface waves at given periods, on a sphere or in flat layers."""
 
-import importlib
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from seisweep_kernels.earth.profile import Profile
 from seisweep_proto.fields import enum_word, enum_words
 from seisweep_proto.v1.surface_waves_pb2 import Dispersion, Wave
 from seisweep_server.errors import InvalidFieldError
-from seisweep_server.operations import sphere
+from seisweep_server.operations import flat, sphere
 from seisweep_server.operations.checks import check_enum, check_range
 from seisweep_server.operations.dispersion_fit import OBSERVED, check_observed, cover, residuals
 from seisweep_server.tables import Column, Kind
@@ -53,10 +52,10 @@ def check(request: Dispersion) -> None:
 
 def run(model: Profile | Layers, request: Dispersion) -> dict[str, dict[str, Any]]:
     """Rows go by wave, by mode and then by rising period, whatever the order in the request."""
-    flat = enum_word(request, "earth", "flat" if isinstance(model, Layers) else "sphere") == "flat"
-    if flat and enum_word(request, "gravity", "none") != "none":
+    is_flat = enum_word(request, "earth", "flat" if isinstance(model, Layers) else "sphere") == "flat"
+    if is_flat and enum_word(request, "gravity", "none") != "none":
         raise InvalidFieldError("gravity", "flat layers have none; leave it out, or set earth to sphere")
-    geometry: Any = importlib.import_module("seisweep_server.operations.flat") if flat else sphere
+    geometry = flat if is_flat else sphere
     modes = np.array(sorted(set(request.modes or [0])))
     if request.periods_s:
         periods_s = np.array(sorted(set(request.periods_s)))

@@ -21,11 +21,11 @@ if TYPE_CHECKING:
 
 RAD_S_PER_MHZ = 2e-3 * math.pi
 MAX_MODE_NUMBER = 100_000
+MAX_SAMPLES = 50_000_000
 EIGENFUNCTION_COLUMNS = tuple(Column(name, Kind.ARRAY) for name in ("depth_km", "vertical", "horizontal"))
 
 _MAX_ROOTS = 2_000_000
 _MAX_DETAILED_ROOTS = 50_000
-_MAX_SAMPLES = 50_000_000
 
 
 def check_settings(request: Dispersion | Modes) -> None:
@@ -41,8 +41,8 @@ def check_root_count(request: Dispersion | Modes, field: str, count: float) -> N
     most = _MAX_DETAILED_ROOTS if request.eigenfunctions or request.kernels else _MAX_ROOTS
     if count > most:
         raise InvalidFieldError(field, f"the request asks for {count:,.0f} roots; the limit for it is {most:,}")
-    if count * len(request.depths_km) > _MAX_SAMPLES:
-        raise InvalidFieldError("depths_km", f"times the roots makes more samples than the limit, {_MAX_SAMPLES:,}")
+    if count * len(request.depths_km) > MAX_SAMPLES:
+        raise InvalidFieldError("depths_km", f"times the roots makes more samples than the limit, {MAX_SAMPLES:,}")
 
 
 def as_planet(model: Profile | Layers) -> Profile:

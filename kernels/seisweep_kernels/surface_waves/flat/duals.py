@@ -38,7 +38,9 @@ make_attribute_wrapper(_DualType, "slope", "slope")
 @intrinsic
 def dual(_: Any, value: Any, slope: Any) -> Any:
     """From the lanes of a value and of its derivative."""
-    return _DualType(value)(value, slope), lambda context, builder, _, both: cgutils.make_anonymous_struct(builder, both)
+    return _DualType(value)(value, slope), lambda context, builder, _, both: cgutils.make_anonymous_struct(
+        builder, both
+    )
 
 
 def value_of(x: Number) -> Lanes:

@@ -207,7 +207,10 @@ def _describe(stack: Stack, batch: Floats, lanes: int, kept: Floats, result: Flo
     store(batch, ELLIPTICITY, filled(math.nan) if stack.love else ellipticity(stack, trial, kept))
     for lane in range(lanes):
         at = int(batch[LEVEL, lane])
-        result[PHASE_VELOCITY, at], result[GROUP_VELOCITY, at] = batch[PHASE_VELOCITY, lane], batch[GROUP_VELOCITY, lane]
+        result[PHASE_VELOCITY, at], result[GROUP_VELOCITY, at] = (
+            batch[PHASE_VELOCITY, lane],
+            batch[GROUP_VELOCITY, lane],
+        )
         for row in (Q, ELLIPTICITY):
             result[row, at] = batch[row, lane] if math.isfinite(batch[row, lane]) else math.nan
         if not math.isfinite(result[GROUP_VELOCITY, at]):

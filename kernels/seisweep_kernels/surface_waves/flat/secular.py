@@ -90,7 +90,7 @@ def scaled(minors: Minors, factor: Number) -> Minors:
 
 
 @inline_kernel
-def size_of(minors: Minors) -> Lanes:
+def size_of(minors: tuple[Lanes, ...]) -> Lanes:
     return magnitude(minors[0]) + magnitude(minors[1]) + magnitude(minors[2]) + magnitude(minors[3]) + 1e-100
 
 

@@ -1,6 +1,7 @@
 """Modes of flat layers at given periods, chosen by number: mode m is the (m + 1)th slowest root."""
 
 import enum
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,10 @@ class Solver:
             work = self._layers, self._batches, self._kept, points
             missing = search.find_roots(*self._problem, modes, periods_s, *work, result)
         else:
-            result[search.MODE], result[search.PERIOD] = np.repeat(modes, len(periods_s)), np.tile(periods_s, len(modes))
+            result[search.MODE], result[search.PERIOD] = (
+                np.repeat(modes, len(periods_s)),
+                np.tile(periods_s, len(modes)),
+            )
             result[search.OUTCOME], missing = len(Absence), result.shape[1]
         absent = result[:, :0]
         if missing:
@@ -85,3 +89,11 @@ class Solver:
         kernels = np.zeros((2, len(PROPERTIES), len(roots.mode), len(self._layers)))
         differentiate(*self._problem, roots.columns, self._layers, self._batches[0], self._kept, kernels)
         return kernels
+
+    def shapes(self, roots: Roots, depths_km: Floats | None) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """For each root: depth, vertical and horizontal displacement."""
+        from seisweep_kernels.surface_waves.flat.eigenfunction import Eigenfunction  # scipy is slow to import
+
+        _, love, _, reference_period_s = self._problem
+        for period_s, decay in zip(roots.period_s, roots.columns[search.DECAY], strict=True):
+            yield Eigenfunction(self._layers, love, period_s, reference_period_s, decay).shape(depths_km)

@@ -13,13 +13,13 @@ _MOST_STEPS = 2000  # from one row of a profile to the next
 _Q_WEIGHT = 0.05  # a change of Q asks for this share of the steps that the same change of a speed does
 
 
-def profile_from_layers(layers: Layers) -> Profile:
-    """The layers as shells of a planet of the Earth's radius, whose half-space reaches the centre."""
+def profile_from_layers(layers: Layers, radius_km: float = EARTH_RADIUS_KM) -> Profile:
+    """The layers as shells of a planet, whose half-space reaches the centre."""
     tops_km = np.concatenate([[0.0], np.cumsum(layers.thickness_km[:-1])])
-    if tops_km[-1] >= EARTH_RADIUS_KM:
-        raise ImpossibleModelError(f"layers {tops_km[-1]:g} km deep do not fit on a sphere of {EARTH_RADIUS_KM:g} km")
+    if tops_km[-1] >= radius_km:
+        raise ImpossibleModelError(f"layers {tops_km[-1]:g} km deep do not fit on a sphere of {radius_km:g} km")
     return Profile(
-        depth_km=np.repeat(np.append(tops_km, EARTH_RADIUS_KM), 2)[1:-1],
+        depth_km=np.repeat(np.append(tops_km, radius_km), 2)[1:-1],
         boundary_depths_km={},
         reference_period_s=layers.reference_period_s,
         **{name: np.repeat(getattr(layers, name), 2) for name in MATERIAL_COLUMNS},

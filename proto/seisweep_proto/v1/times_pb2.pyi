@@ -3,8 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from seisweep_proto.v1 import model_pb2 as _model_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,17 +21,178 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Times(_message.Message):
-    """Travel times in a sphere."""
+    """Travel times of body waves in a sphere. Give one of distances_deg, distances_km, receivers_at and takeoffs_deg."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    PHASES_FIELD_NUMBER: _builtins.int
+    DEPTHS_KM_FIELD_NUMBER: _builtins.int
+    DISTANCES_DEG_FIELD_NUMBER: _builtins.int
+    DISTANCES_KM_FIELD_NUMBER: _builtins.int
+    SOURCE_AT_FIELD_NUMBER: _builtins.int
+    RECEIVERS_AT_FIELD_NUMBER: _builtins.int
+    TAKEOFFS_DEG_FIELD_NUMBER: _builtins.int
+    RECEIVER_DEPTH_KM_FIELD_NUMBER: _builtins.int
+    REDUCTION_VELOCITY_KM_S_FIELD_NUMBER: _builtins.int
+    RADIUS_KM_FIELD_NUMBER: _builtins.int
+    RECEIVER_CRUSTS_FIELD_NUMBER: _builtins.int
+    AMPLITUDES_FIELD_NUMBER: _builtins.int
+    PATHS_FIELD_NUMBER: _builtins.int
+    PIERCE_FIELD_NUMBER: _builtins.int
+    PIERCE_DEPTHS_KM_FIELD_NUMBER: _builtins.int
+    BRANCHES_FIELD_NUMBER: _builtins.int
+    receiver_depth_km: _builtins.float
+    """Default: 0."""
+    reduction_velocity_km_s: _builtins.float
+    """Fills the column reduced_time_s: the time, less the distance over this velocity."""
+    radius_km: _builtins.float
+    """The planet's radius, for a model that is only its top. Default: a profile's last depth, and 6371 for layers."""
+    amplitudes: _builtins.bool
+    """Add the table "amplitudes": ray flux, reflection and transmission, caustics and t*."""
+    paths: _builtins.bool
+    """Add the table "paths": points along each ray."""
+    pierce: _builtins.bool
+    """Add the table "pierce": where each ray crosses a discontinuity, turns or is reflected."""
+    branches: _builtins.bool
+    """Add the table "branches": the ends of each monotonic branch, which are cusps and the edges of shadows."""
+    @_builtins.property
+    def phases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Names in TauP's grammar, groups such as "ttbasic", "first_P" or "first_S". Default: ttbasic."""
+
+    @_builtins.property
+    def depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Source depths. Default: 0."""
+
+    @_builtins.property
+    def distances_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Epicentral distances, from 0 to 360."""
+
+    @_builtins.property
+    def distances_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Epicentral distances along the surface."""
+
+    @_builtins.property
+    def source_at(self) -> Global___Place:
+        """The epicentre, for receivers_at."""
+
+    @_builtins.property
+    def receivers_at(self) -> _containers.RepeatedCompositeFieldContainer[Global___Place]:
+        """Receivers by their coordinates. Adds the table "receivers"."""
+
+    @_builtins.property
+    def takeoffs_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """A fan of rays by their angle from the downward vertical, from 0 to 180."""
+
+    @_builtins.property
+    def receiver_crusts(self) -> _containers.RepeatedCompositeFieldContainer[Global___ReceiverCrust]:
+        """Crusts that take the place of the model's under the receivers, by rising distance."""
+
+    @_builtins.property
+    def pierce_depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """More depths for the table "pierce", which they imply."""
+
     def __init__(
         self,
+        *,
+        phases: _abc.Iterable[_builtins.str] | None = ...,
+        depths_km: _abc.Iterable[_builtins.float] | None = ...,
+        distances_deg: _abc.Iterable[_builtins.float] | None = ...,
+        distances_km: _abc.Iterable[_builtins.float] | None = ...,
+        source_at: Global___Place | None = ...,
+        receivers_at: _abc.Iterable[Global___Place] | None = ...,
+        takeoffs_deg: _abc.Iterable[_builtins.float] | None = ...,
+        receiver_depth_km: _builtins.float | None = ...,
+        reduction_velocity_km_s: _builtins.float | None = ...,
+        radius_km: _builtins.float | None = ...,
+        receiver_crusts: _abc.Iterable[Global___ReceiverCrust] | None = ...,
+        amplitudes: _builtins.bool = ...,
+        paths: _builtins.bool = ...,
+        pierce: _builtins.bool = ...,
+        pierce_depths_km: _abc.Iterable[_builtins.float] | None = ...,
+        branches: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km", "_receiver_depth_km", b"_receiver_depth_km", "_reduction_velocity_km_s", b"_reduction_velocity_km_s", "radius_km", b"radius_km", "receiver_depth_km", b"receiver_depth_km", "reduction_velocity_km_s", b"reduction_velocity_km_s", "source_at", b"source_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km", "_receiver_depth_km", b"_receiver_depth_km", "_reduction_velocity_km_s", b"_reduction_velocity_km_s", "amplitudes", b"amplitudes", "branches", b"branches", "depths_km", b"depths_km", "distances_deg", b"distances_deg", "distances_km", b"distances_km", "paths", b"paths", "phases", b"phases", "pierce", b"pierce", "pierce_depths_km", b"pierce_depths_km", "radius_km", b"radius_km", "receiver_crusts", b"receiver_crusts", "receiver_depth_km", b"receiver_depth_km", "receivers_at", b"receivers_at", "reduction_velocity_km_s", b"reduction_velocity_km_s", "source_at", b"source_at", "takeoffs_deg", b"takeoffs_deg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__radius_km: _TypeAlias = _typing.Literal["radius_km"]  # noqa: Y015
+    _WhichOneofArgType__radius_km: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km"]  # noqa: Y015
+    _WhichOneofReturnType__receiver_depth_km: _TypeAlias = _typing.Literal["receiver_depth_km"]  # noqa: Y015
+    _WhichOneofArgType__receiver_depth_km: _TypeAlias = _typing.Literal["_receiver_depth_km", b"_receiver_depth_km"]  # noqa: Y015
+    _WhichOneofReturnType__reduction_velocity_km_s: _TypeAlias = _typing.Literal["reduction_velocity_km_s"]  # noqa: Y015
+    _WhichOneofArgType__reduction_velocity_km_s: _TypeAlias = _typing.Literal["_reduction_velocity_km_s", b"_reduction_velocity_km_s"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__radius_km) -> _WhichOneofReturnType__radius_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__receiver_depth_km) -> _WhichOneofReturnType__receiver_depth_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reduction_velocity_km_s) -> _WhichOneofReturnType__reduction_velocity_km_s | None: ...
+
+Global___Times: _TypeAlias = Times  # noqa: Y015
+
+@_typing.final
+class Place(_message.Message):
+    """A point on the surface of a sphere."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LATITUDE_DEG_FIELD_NUMBER: _builtins.int
+    LONGITUDE_DEG_FIELD_NUMBER: _builtins.int
+    latitude_deg: _builtins.float
+    """From -90 to 90."""
+    longitude_deg: _builtins.float
+    """From -360 to 360, positive to the east."""
+    def __init__(
+        self,
+        *,
+        latitude_deg: _builtins.float | None = ...,
+        longitude_deg: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__latitude_deg: _TypeAlias = _typing.Literal["latitude_deg"]  # noqa: Y015
+    _WhichOneofArgType__latitude_deg: _TypeAlias = _typing.Literal["_latitude_deg", b"_latitude_deg"]  # noqa: Y015
+    _WhichOneofReturnType__longitude_deg: _TypeAlias = _typing.Literal["longitude_deg"]  # noqa: Y015
+    _WhichOneofArgType__longitude_deg: _TypeAlias = _typing.Literal["_longitude_deg", b"_longitude_deg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__latitude_deg) -> _WhichOneofReturnType__latitude_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__longitude_deg) -> _WhichOneofReturnType__longitude_deg | None: ...
+
+Global___Place: _TypeAlias = Place  # noqa: Y015
+
+@_typing.final
+class ReceiverCrust(_message.Message):
+    """Uniform layers from the surface to the Moho. The model's mantle is cut back, or its top drawn up, to meet them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FROM_DISTANCE_KM_FIELD_NUMBER: _builtins.int
+    THICKNESS_KM_FIELD_NUMBER: _builtins.int
+    MATERIALS_FIELD_NUMBER: _builtins.int
+    from_distance_km: _builtins.float
+    """It lies under the receivers from this distance to that of the next crust."""
+    @_builtins.property
+    def thickness_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Of each layer, from the top."""
+
+    @_builtins.property
+    def materials(self) -> _model_pb2.Materials:
+        """The properties of each layer."""
+
+    def __init__(
+        self,
+        *,
+        from_distance_km: _builtins.float = ...,
+        thickness_km: _abc.Iterable[_builtins.float] | None = ...,
+        materials: _model_pb2.Materials | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["materials", b"materials"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["from_distance_km", b"from_distance_km", "materials", b"materials", "thickness_km", b"thickness_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Times: _TypeAlias = Times  # noqa: Y015
+Global___ReceiverCrust: _TypeAlias = ReceiverCrust  # noqa: Y015

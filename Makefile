@@ -15,7 +15,7 @@ $(BIN)/python:
 	@touch $@
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[plots,recordings,dev,peers]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[all,dev,peers]"
 	@touch $@ .venv/demo-installed
 
 install: .venv/installed

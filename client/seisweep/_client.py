@@ -20,6 +20,7 @@ from seisweep._model import Model
 from seisweep._notation import words
 from seisweep._operations import OperationMethods
 from seisweep._operations.command import ModelLike
+from seisweep._origin import Origin
 from seisweep._sweeps import SweepMethods
 from seisweep._table import Result, Table, from_message, joined
 from seisweep._where import parse_filter
@@ -51,11 +52,13 @@ class Client(OperationMethods, SweepMethods):
 
     def __init__(self, connection: Connection, resources: ExitStack, embedded: bool) -> None:
         self._connection, self._resources, self._embedded = connection, resources, embedded
+        self._is_closed = False
         atexit.register(self.close)
 
     def close(self) -> None:
         """Disconnect, and stop the private server if there is one. Its unfinished sweeps can be resumed."""
         atexit.unregister(self.close)
+        self._is_closed = True
         self._resources.close()
 
     def __enter__(self) -> Self:
@@ -134,10 +137,12 @@ class Client(OperationMethods, SweepMethods):
         request = fill(result_service_pb2.QueryResultsRequest(), fields)
         if limit is not None:
             request.page_size = min(request.page_size or 2**30, max(limit, 1))
+        sweep = self._about("Get", name).sweep
+        origin = Origin(sweep, "", sweep.model.name or None, self).of_table(table)
         for response in self._connection.pages(self._connection.results.QueryResults, request):
-            page = from_message(response.table)
+            page = from_message(response.table, origin)
             if limit is not None and len(page) >= limit:
-                yield Table({column: page[column][:limit] for column in page})
+                yield Table({column: page[column][:limit] for column in page}, origin)
                 return
             limit = None if limit is None else limit - len(page)
             yield page
@@ -150,9 +155,11 @@ class Client(OperationMethods, SweepMethods):
         request = fill(modelling_service_pb2.ComputeRequest(), {"model": source, "save_as": save_as})
         fill(getattr(request.operation, operation), fields)
         pieces: dict[str, list[Table]] = {}
+        origin = Origin.of_call(request.operation, given, self)
         with self._connection.calling(given):
             for response in self._connection.modelling.Compute(request):
-                pieces.setdefault(response.table.name, []).append(from_message(response.table))
+                name = response.table.name
+                pieces.setdefault(name, []).append(from_message(response.table, origin.of_table(name)))
         tables = {name: joined(parts) for name, parts in pieces.items()}
         return Result(tables.pop(operation), tables)
 

@@ -1,13 +1,24 @@
 """Results as named NumPy columns."""
 
+from __future__ import annotations
+
+import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from seisweep._extras import require
+from seisweep._origin import Origin
 from seisweep_proto.arrays import unpack_array
 from seisweep_proto.v1 import table_pb2
+
+if TYPE_CHECKING:
+    import obspy
+    import pandas
+    import xarray
 
 
 class Table:
@@ -16,8 +27,8 @@ class Table:
     `len(table)` is the number of rows, and `dict(table)` its columns, as pandas takes them.
     """
 
-    def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
-        self._columns = dict(columns)
+    def __init__(self, columns: Mapping[str, NDArray[Any]], origin: Origin | None = None) -> None:
+        self._columns, self._origin = dict(columns), origin or Origin()
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._columns:
@@ -42,18 +53,57 @@ class Table:
         for cells in zip(*(column.tolist() for column in self._columns.values()), strict=True):
             yield dict(zip(self._columns, cells, strict=True))
 
+    def to_pandas(self, *, unfold: bool = False) -> pandas.DataFrame:
+        """A row for each row or, with `unfold`, for each place in its arrays. `attrs["units"]` has the units."""
+        require("pandas", "to_pandas")
+        from seisweep._results.frames import to_pandas
+
+        return to_pandas(self, unfold)
+
+    def to_xarray(self) -> xarray.Dataset:
+        """A dimension for each axis of a grid sweep, and for each column that tells the rows of a case apart.
+
+        What does not exist is NaN. Each variable's unit is its attribute `units`.
+        """
+        require("xarray", "to_xarray")
+        from seisweep._results.frames import to_xarray
+
+        return to_xarray(self)
+
+    def to_stream(self, origin_time: Any = None) -> obspy.Stream:
+        """Seismograms as an ObsPy stream. `origin_time` is anything that `UTCDateTime` takes (default: 1970-01-01)."""
+        require("obspy", "to_stream")
+        from seisweep._results.streams import to_stream
+
+        return to_stream(self, origin_time)
+
+    def export(self, path: str | os.PathLike[str], *, origin_time: Any = None) -> list[Path]:
+        """Write the rows as the name ends: .csv, .parquet, .nc, .sac, .mseed, .sgy or .vtk. Returns the files."""
+        from seisweep._results.export import export, export_format
+
+        return list(export([self], Path(path), export_format(Path(path), None), origin_time))
+
 
 class Result(Table):
     """An operation's main table. `tables` holds its others by name."""
 
     def __init__(self, main: Table, tables: Mapping[str, Table]) -> None:
-        super().__init__(dict(main))
+        super().__init__(dict(main), main._origin)
         self.tables = dict(tables)
 
     @property
     def missing(self) -> Table:
         """What was asked for but does not exist, each row with its reason."""
         return self.tables.get("missing", Table({}))
+
+
+def holds_arrays(column: NDArray[Any]) -> bool:
+    return bool(column.dtype == object)
+
+
+def cells_of(column: NDArray[Any]) -> list[Any]:
+    """With None where a value does not apply."""
+    return list(column.tolist())
 
 
 def _decode(column: table_pb2.Column) -> NDArray[Any]:
@@ -74,8 +124,8 @@ def _decode(column: table_pb2.Column) -> NDArray[Any]:
     return np.ma.masked_array(cells, mask)
 
 
-def from_message(message: table_pb2.Table) -> Table:
-    return Table({column.name: _decode(column) for column in message.columns})
+def from_message(message: table_pb2.Table, origin: Origin | None = None) -> Table:
+    return Table({column.name: _decode(column) for column in message.columns}, origin)
 
 
 def joined(tables: Iterable[Table]) -> Table:
@@ -86,4 +136,4 @@ def joined(tables: Iterable[Table]) -> Table:
         parts = [piece[name] for piece in pieces]
         join: Any = np.ma.concatenate if any(map(np.ma.isMaskedArray, parts)) else np.concatenate
         columns[name] = join(parts)
-    return Table(columns)
+    return Table(columns, pieces[0]._origin)

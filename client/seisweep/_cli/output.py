@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import itertools
 import json
 import sys
@@ -12,27 +11,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from seisweep._table import Table
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ROWS_THAT_SET_WIDTHS = 2000
 
 
 def print_tables(pages: Iterable[Table], style: str) -> None:
     """Print at least one page, all with the same columns, without holding more than one."""
-    rest = iter(pages)
-    first = next(rest)
-    tables = itertools.chain([first], rest)
-    print_rows(first.keys(), (row for page in tables for row in _unfolded(page)), style)
+    from seisweep._results.columnar import lines_of
 
-
-def _unfolded(page: Table) -> Iterator[tuple[Any, ...]]:
-    """The arrays in one row, such as a trace's samples, are all of one length; each of their places is a line."""
-    rows = zip(*(page[name].tolist() for name in page), strict=True)
-    if all(page[name].dtype != object for name in page):
-        yield from rows
-        return
-    for row in rows:
-        length = max((len(cell) for cell in row if hasattr(cell, "shape")), default=1)
-        yield from zip(*(cell.tolist() if hasattr(cell, "shape") else [cell] * length for cell in row), strict=True)
+    print_rows(*lines_of(pages), style)
 
 
 def print_rows(names: list[str], rows: Iterable[Iterable[Any]], style: str) -> None:
@@ -40,14 +26,9 @@ def print_rows(names: list[str], rows: Iterable[Iterable[Any]], style: str) -> N
 
 
 def _print_csv(names: list[str], rows: Iterator[Iterable[Any]]) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows(map(_csv_cell, row) for row in rows)
+    from seisweep._results.columnar import put_csv
 
-
-def _csv_cell(cell: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    put_csv(names, rows, sys.stdout)
 
 
 def _print_json(names: list[str], rows: Iterator[Iterable[Any]]) -> None:

@@ -22,15 +22,20 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import table_pb2 as seisweep__proto_dot_v1_dot_table__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"seisweep_proto/v1/recordings.proto\x12\x0bseisweep.v1\"\x0c\n\nRecordingsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"seisweep_proto/v1/recordings.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/table.proto\"<\n\nRecordings\x12.\n\x08\x63hannels\x18\x01 \x03(\x0b\x32\x1c.seisweep.v1.RecordedChannel\"\xab\x02\n\x0fRecordedChannel\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\x08segments\x18\x02 \x03(\x0b\x32\x1c.seisweep.v1.RecordedSegment\x12\x19\n\x0clatitude_deg\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rlongitude_deg\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07\x65\x61st_km\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x15\n\x08north_km\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x11\n\x04gain\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x13\n\x06weight\x18\x08 \x01(\x01H\x05\x88\x01\x01\x42\x0f\n\r_latitude_degB\x10\n\x0e_longitude_degB\n\n\x08_east_kmB\x0b\n\t_north_kmB\x07\n\x05_gainB\t\n\x07_weight\"[\n\x0fRecordedSegment\x12\x15\n\rstart_unix_ns\x18\x01 \x01(\x03\x12\x0c\n\x04\x64t_s\x18\x02 \x01(\x01\x12#\n\x07samples\x18\x03 \x01(\x0b\x32\x12.seisweep.v1.Arrayb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.recordings_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RECORDINGS']._serialized_start=51
-  _globals['_RECORDINGS']._serialized_end=63
+  _globals['_RECORDINGS']._serialized_start=82
+  _globals['_RECORDINGS']._serialized_end=142
+  _globals['_RECORDEDCHANNEL']._serialized_start=145
+  _globals['_RECORDEDCHANNEL']._serialized_end=444
+  _globals['_RECORDEDSEGMENT']._serialized_start=446
+  _globals['_RECORDEDSEGMENT']._serialized_end=537
 # @@protoc_insertion_point(module_scope)

@@ -3,8 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from seisweep_proto.v1 import table_pb2 as _table_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,17 +21,131 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Recordings(_message.Message):
-    """The records of an array of sensors."""
+    """The records of an array of sensors: up to 2,000 channels, 100,000 segments and 30 million samples in all."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    CHANNELS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def channels(self) -> _containers.RepeatedCompositeFieldContainer[Global___RecordedChannel]:
+        """Those that have a position must all give it in the same way."""
+
     def __init__(
         self,
+        *,
+        channels: _abc.Iterable[Global___RecordedChannel] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channels", b"channels"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Recordings: _TypeAlias = Recordings  # noqa: Y015
+
+@_typing.final
+class RecordedChannel(_message.Message):
+    """One component of one sensor."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SEGMENTS_FIELD_NUMBER: _builtins.int
+    LATITUDE_DEG_FIELD_NUMBER: _builtins.int
+    LONGITUDE_DEG_FIELD_NUMBER: _builtins.int
+    EAST_KM_FIELD_NUMBER: _builtins.int
+    NORTH_KM_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Unique, and up to 200 printable characters. In NETWORK.STATION.LOCATION.CHANNEL the last letter is the component."""
+    latitude_deg: _builtins.float
+    """On the WGS84 ellipsoid; goes with longitude_deg."""
+    longitude_deg: _builtins.float
+    """East of Greenwich."""
+    east_km: _builtins.float
+    """From any origin; goes with north_km, in place of latitude and longitude."""
+    north_km: _builtins.float
+    """From the same origin."""
+    gain: _builtins.float
+    """Recorded units for one unit of ground motion; negative if the polarity is reversed."""
+    weight: _builtins.float
+    """The channel's share of a stack. Default: 1."""
+    @_builtins.property
+    def segments(self) -> _containers.RepeatedCompositeFieldContainer[Global___RecordedSegment]:
+        """Unbroken runs of samples, in any order. Gaps and overlaps may lie between them."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        segments: _abc.Iterable[Global___RecordedSegment] | None = ...,
+        latitude_deg: _builtins.float | None = ...,
+        longitude_deg: _builtins.float | None = ...,
+        east_km: _builtins.float | None = ...,
+        north_km: _builtins.float | None = ...,
+        gain: _builtins.float | None = ...,
+        weight: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_east_km", b"_east_km", "_gain", b"_gain", "_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "_north_km", b"_north_km", "_weight", b"_weight", "east_km", b"east_km", "gain", b"gain", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg", "north_km", b"north_km", "weight", b"weight"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_east_km", b"_east_km", "_gain", b"_gain", "_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "_north_km", b"_north_km", "_weight", b"_weight", "east_km", b"east_km", "gain", b"gain", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg", "name", b"name", "north_km", b"north_km", "segments", b"segments", "weight", b"weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__east_km: _TypeAlias = _typing.Literal["east_km"]  # noqa: Y015
+    _WhichOneofArgType__east_km: _TypeAlias = _typing.Literal["_east_km", b"_east_km"]  # noqa: Y015
+    _WhichOneofReturnType__gain: _TypeAlias = _typing.Literal["gain"]  # noqa: Y015
+    _WhichOneofArgType__gain: _TypeAlias = _typing.Literal["_gain", b"_gain"]  # noqa: Y015
+    _WhichOneofReturnType__latitude_deg: _TypeAlias = _typing.Literal["latitude_deg"]  # noqa: Y015
+    _WhichOneofArgType__latitude_deg: _TypeAlias = _typing.Literal["_latitude_deg", b"_latitude_deg"]  # noqa: Y015
+    _WhichOneofReturnType__longitude_deg: _TypeAlias = _typing.Literal["longitude_deg"]  # noqa: Y015
+    _WhichOneofArgType__longitude_deg: _TypeAlias = _typing.Literal["_longitude_deg", b"_longitude_deg"]  # noqa: Y015
+    _WhichOneofReturnType__north_km: _TypeAlias = _typing.Literal["north_km"]  # noqa: Y015
+    _WhichOneofArgType__north_km: _TypeAlias = _typing.Literal["_north_km", b"_north_km"]  # noqa: Y015
+    _WhichOneofReturnType__weight: _TypeAlias = _typing.Literal["weight"]  # noqa: Y015
+    _WhichOneofArgType__weight: _TypeAlias = _typing.Literal["_weight", b"_weight"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__east_km) -> _WhichOneofReturnType__east_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gain) -> _WhichOneofReturnType__gain | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__latitude_deg) -> _WhichOneofReturnType__latitude_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__longitude_deg) -> _WhichOneofReturnType__longitude_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__north_km) -> _WhichOneofReturnType__north_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight) -> _WhichOneofReturnType__weight | None: ...
+
+Global___RecordedChannel: _TypeAlias = RecordedChannel  # noqa: Y015
+
+@_typing.final
+class RecordedSegment(_message.Message):
+    """Evenly spaced samples."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_UNIX_NS_FIELD_NUMBER: _builtins.int
+    DT_S_FIELD_NUMBER: _builtins.int
+    SAMPLES_FIELD_NUMBER: _builtins.int
+    start_unix_ns: _builtins.int
+    """The time of the first, since 1970 UTC."""
+    dt_s: _builtins.float
+    """The time between two."""
+    @_builtins.property
+    def samples(self) -> _table_pb2.Array:
+        """One-dimensional and finite."""
+
+    def __init__(
+        self,
+        *,
+        start_unix_ns: _builtins.int = ...,
+        dt_s: _builtins.float = ...,
+        samples: _table_pb2.Array | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["samples", b"samples"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dt_s", b"dt_s", "samples", b"samples", "start_unix_ns", b"start_unix_ns"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RecordedSegment: _TypeAlias = RecordedSegment  # noqa: Y015

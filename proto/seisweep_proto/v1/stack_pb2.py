@@ -24,13 +24,17 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/stack.proto\x12\x0bseisweep.v1\"\x07\n\x05Stackb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/stack.proto\x12\x0bseisweep.v1\"\x8e\x05\n\x05Stack\x12\x12\n\nstart_time\x18\x01 \x01(\t\x12\x10\n\x08\x65nd_time\x18\x02 \x01(\t\x12\x17\n\nduration_s\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07shift_s\x18\x04 \x01(\x01\x12\x0f\n\x07\x62\x61nd_hz\x18\x05 \x03(\x01\x12\x18\n\x0bhighpass_hz\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nlowpass_hz\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\x05poles\x18\x08 \x01(\x05H\x03\x88\x01\x01\x12\x14\n\x07\x64\x65spike\x18\t \x01(\x01H\x04\x88\x01\x01\x12\'\n\x08\x65qualise\x18\n \x01(\x0e\x32\x15.seisweep.v1.Equalise\x12\x10\n\x08\x63hannels\x18\x0b \x03(\t\x12+\n\x07weights\x18\x0c \x03(\x0b\x32\x1a.seisweep.v1.ChannelWeight\x12\x11\n\x04root\x18\r \x01(\x01H\x05\x88\x01\x01\x12\x14\n\x0cphase_weight\x18\x0e \x01(\x01\x12\x17\n\x0fslownesses_s_km\x18\x0f \x03(\x01\x12\x17\n\x0fvelocities_km_s\x18\x10 \x03(\x01\x12\x1e\n\x11max_slowness_s_km\x18\x11 \x01(\x01H\x06\x88\x01\x01\x12\x19\n\x11\x62\x61\x63k_azimuths_deg\x18\x12 \x03(\x01\x12\x17\n\npeak_count\x18\x13 \x01(\x05H\x07\x88\x01\x01\x12\x0c\n\x04scan\x18\x14 \x01(\x08\x12\x0c\n\x04\x62\x65\x61m\x18\x15 \x01(\x08\x12\x11\n\tvespagram\x18\x16 \x01(\x08\x12\x0f\n\x07records\x18\x17 \x01(\x08\x42\r\n\x0b_duration_sB\x0e\n\x0c_highpass_hzB\r\n\x0b_lowpass_hzB\x08\n\x06_polesB\n\n\x08_despikeB\x07\n\x05_rootB\x14\n\x12_max_slowness_s_kmB\r\n\x0b_peak_count\"1\n\rChannelWeight\x12\x10\n\x08\x63hannels\x18\x01 \x01(\t\x12\x0e\n\x06weight\x18\x02 \x01(\x01*o\n\x08\x45qualise\x12\x18\n\x14\x45QUALISE_UNSPECIFIED\x10\x00\x12\x11\n\rEQUALISE_GAIN\x10\x01\x12\x10\n\x0c\x45QUALISE_RMS\x10\x02\x12\x11\n\rEQUALISE_PEAK\x10\x03\x12\x11\n\rEQUALISE_NONE\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.stack_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STACK']._serialized_start=46
-  _globals['_STACK']._serialized_end=53
+  _globals['_EQUALISE']._serialized_start=754
+  _globals['_EQUALISE']._serialized_end=865
+  _globals['_STACK']._serialized_start=47
+  _globals['_STACK']._serialized_end=701
+  _globals['_CHANNELWEIGHT']._serialized_start=703
+  _globals['_CHANNELWEIGHT']._serialized_end=752
 # @@protoc_insertion_point(module_scope)

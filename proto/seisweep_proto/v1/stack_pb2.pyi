@@ -3,8 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -16,19 +19,215 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _Equalise:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _EqualiseEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Equalise.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    EQUALISE_UNSPECIFIED: _Equalise.ValueType  # 0
+    """The default."""
+    EQUALISE_GAIN: _Equalise.ValueType  # 1
+    """By the gains in the recordings, where they have any."""
+    EQUALISE_RMS: _Equalise.ValueType  # 2
+    """To the same root-mean-square amplitude in the window, after filtering."""
+    EQUALISE_PEAK: _Equalise.ValueType  # 3
+    """To the same largest amplitude in the window, after filtering."""
+    EQUALISE_NONE: _Equalise.ValueType  # 4
+    """As recorded, even if a polarity is reversed."""
+
+class Equalise(_Equalise, metaclass=_EqualiseEnumTypeWrapper):
+    """How channels are brought to one scale. Each way keeps the scale of the median channel."""
+
+EQUALISE_UNSPECIFIED: Equalise.ValueType  # 0
+"""The default."""
+EQUALISE_GAIN: Equalise.ValueType  # 1
+"""By the gains in the recordings, where they have any."""
+EQUALISE_RMS: Equalise.ValueType  # 2
+"""To the same root-mean-square amplitude in the window, after filtering."""
+EQUALISE_PEAK: Equalise.ValueType  # 3
+"""To the same largest amplitude in the window, after filtering."""
+EQUALISE_NONE: Equalise.ValueType  # 4
+"""As recorded, even if a polarity is reversed."""
+Global___Equalise: _TypeAlias = Equalise  # noqa: Y015
+
 @_typing.final
 class Stack(_message.Message):
-    """Array stacking."""
+    """The plane waves that cross an array, found by delaying and stacking its recordings."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    START_TIME_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    DURATION_S_FIELD_NUMBER: _builtins.int
+    SHIFT_S_FIELD_NUMBER: _builtins.int
+    BAND_HZ_FIELD_NUMBER: _builtins.int
+    HIGHPASS_HZ_FIELD_NUMBER: _builtins.int
+    LOWPASS_HZ_FIELD_NUMBER: _builtins.int
+    POLES_FIELD_NUMBER: _builtins.int
+    DESPIKE_FIELD_NUMBER: _builtins.int
+    EQUALISE_FIELD_NUMBER: _builtins.int
+    CHANNELS_FIELD_NUMBER: _builtins.int
+    WEIGHTS_FIELD_NUMBER: _builtins.int
+    ROOT_FIELD_NUMBER: _builtins.int
+    PHASE_WEIGHT_FIELD_NUMBER: _builtins.int
+    SLOWNESSES_S_KM_FIELD_NUMBER: _builtins.int
+    VELOCITIES_KM_S_FIELD_NUMBER: _builtins.int
+    MAX_SLOWNESS_S_KM_FIELD_NUMBER: _builtins.int
+    BACK_AZIMUTHS_DEG_FIELD_NUMBER: _builtins.int
+    PEAK_COUNT_FIELD_NUMBER: _builtins.int
+    SCAN_FIELD_NUMBER: _builtins.int
+    BEAM_FIELD_NUMBER: _builtins.int
+    VESPAGRAM_FIELD_NUMBER: _builtins.int
+    RECORDS_FIELD_NUMBER: _builtins.int
+    start_time: _builtins.str
+    """The window's start at the array's centre: ISO 8601, in UTC unless it has an offset, or seconds after the
+    earliest sample. Default: when half of the channels have begun.
+    """
+    end_time: _builtins.str
+    """The window's end, written likewise. Default: when half of the channels have ended."""
+    duration_s: _builtins.float
+    """In place of end_time."""
+    shift_s: _builtins.float
+    """Moves the whole window later; an axis on it makes a sliding window."""
+    highpass_hz: _builtins.float
+    """The lower corner by itself. It replaces that of band_hz."""
+    lowpass_hz: _builtins.float
+    """The upper corner by itself. It replaces that of band_hz."""
+    poles: _builtins.int
+    """Of the filter, at each corner and in each of its two passes, from 1 to 10. Default: 4."""
+    despike: _builtins.float
+    """Remove spikes whose first difference is this many standard deviations, at least 3. Default: keep them."""
+    equalise: Global___Equalise.ValueType
+    """Default: gain."""
+    root: _builtins.float
+    """The N of an Nth-root stack, from 1 to 32. Default: 1, the linear stack."""
+    phase_weight: _builtins.float
+    """The stack is multiplied by the coherence of the instantaneous phases to this power, up to 32. Default: 0."""
+    max_slowness_s_km: _builtins.float
+    """Default: one period over the sensors' spacing, from 0.5 to 20 s/km."""
+    peak_count: _builtins.int
+    """How many maxima of power to report, from 1 to 100. Default: 1."""
+    scan: _builtins.bool
+    """Add the table "scan": the power at every slowness and back-azimuth of the grid."""
+    beam: _builtins.bool
+    """Add the table "beam": the stacked trace of each peak."""
+    vespagram: _builtins.bool
+    """Add the table "vespagram": a stacked trace for each slowness, at the strongest peak's back-azimuth."""
+    records: _builtins.bool
+    """Add the table "records": each channel as it enters the strongest peak's stack."""
+    @_builtins.property
+    def band_hz(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The two corners of a zero-phase Butterworth band-pass. Default: no filter."""
+
+    @_builtins.property
+    def channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Patterns, with * and ?, for a channel's name, station or channel code. Default: all, or all the vertical ones."""
+
+    @_builtins.property
+    def weights(self) -> _containers.RepeatedCompositeFieldContainer[Global___ChannelWeight]:
+        """These replace the recordings' own; a later one replaces an earlier one."""
+
+    @_builtins.property
+    def slownesses_s_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The slownesses to try. Default: a search of all up to max_slowness_s_km."""
+
+    @_builtins.property
+    def velocities_km_s(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Apparent velocities, in place of slownesses_s_km."""
+
+    @_builtins.property
+    def back_azimuths_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The directions to try, clockwise from north and towards the source. Default: all, or the two along a line."""
+
     def __init__(
         self,
+        *,
+        start_time: _builtins.str = ...,
+        end_time: _builtins.str = ...,
+        duration_s: _builtins.float | None = ...,
+        shift_s: _builtins.float = ...,
+        band_hz: _abc.Iterable[_builtins.float] | None = ...,
+        highpass_hz: _builtins.float | None = ...,
+        lowpass_hz: _builtins.float | None = ...,
+        poles: _builtins.int | None = ...,
+        despike: _builtins.float | None = ...,
+        equalise: Global___Equalise.ValueType = ...,
+        channels: _abc.Iterable[_builtins.str] | None = ...,
+        weights: _abc.Iterable[Global___ChannelWeight] | None = ...,
+        root: _builtins.float | None = ...,
+        phase_weight: _builtins.float = ...,
+        slownesses_s_km: _abc.Iterable[_builtins.float] | None = ...,
+        velocities_km_s: _abc.Iterable[_builtins.float] | None = ...,
+        max_slowness_s_km: _builtins.float | None = ...,
+        back_azimuths_deg: _abc.Iterable[_builtins.float] | None = ...,
+        peak_count: _builtins.int | None = ...,
+        scan: _builtins.bool = ...,
+        beam: _builtins.bool = ...,
+        vespagram: _builtins.bool = ...,
+        records: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_despike", b"_despike", "_duration_s", b"_duration_s", "_highpass_hz", b"_highpass_hz", "_lowpass_hz", b"_lowpass_hz", "_max_slowness_s_km", b"_max_slowness_s_km", "_peak_count", b"_peak_count", "_poles", b"_poles", "_root", b"_root", "despike", b"despike", "duration_s", b"duration_s", "highpass_hz", b"highpass_hz", "lowpass_hz", b"lowpass_hz", "max_slowness_s_km", b"max_slowness_s_km", "peak_count", b"peak_count", "poles", b"poles", "root", b"root"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_despike", b"_despike", "_duration_s", b"_duration_s", "_highpass_hz", b"_highpass_hz", "_lowpass_hz", b"_lowpass_hz", "_max_slowness_s_km", b"_max_slowness_s_km", "_peak_count", b"_peak_count", "_poles", b"_poles", "_root", b"_root", "back_azimuths_deg", b"back_azimuths_deg", "band_hz", b"band_hz", "beam", b"beam", "channels", b"channels", "despike", b"despike", "duration_s", b"duration_s", "end_time", b"end_time", "equalise", b"equalise", "highpass_hz", b"highpass_hz", "lowpass_hz", b"lowpass_hz", "max_slowness_s_km", b"max_slowness_s_km", "peak_count", b"peak_count", "phase_weight", b"phase_weight", "poles", b"poles", "records", b"records", "root", b"root", "scan", b"scan", "shift_s", b"shift_s", "slownesses_s_km", b"slownesses_s_km", "start_time", b"start_time", "velocities_km_s", b"velocities_km_s", "vespagram", b"vespagram", "weights", b"weights"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__despike: _TypeAlias = _typing.Literal["despike"]  # noqa: Y015
+    _WhichOneofArgType__despike: _TypeAlias = _typing.Literal["_despike", b"_despike"]  # noqa: Y015
+    _WhichOneofReturnType__duration_s: _TypeAlias = _typing.Literal["duration_s"]  # noqa: Y015
+    _WhichOneofArgType__duration_s: _TypeAlias = _typing.Literal["_duration_s", b"_duration_s"]  # noqa: Y015
+    _WhichOneofReturnType__highpass_hz: _TypeAlias = _typing.Literal["highpass_hz"]  # noqa: Y015
+    _WhichOneofArgType__highpass_hz: _TypeAlias = _typing.Literal["_highpass_hz", b"_highpass_hz"]  # noqa: Y015
+    _WhichOneofReturnType__lowpass_hz: _TypeAlias = _typing.Literal["lowpass_hz"]  # noqa: Y015
+    _WhichOneofArgType__lowpass_hz: _TypeAlias = _typing.Literal["_lowpass_hz", b"_lowpass_hz"]  # noqa: Y015
+    _WhichOneofReturnType__max_slowness_s_km: _TypeAlias = _typing.Literal["max_slowness_s_km"]  # noqa: Y015
+    _WhichOneofArgType__max_slowness_s_km: _TypeAlias = _typing.Literal["_max_slowness_s_km", b"_max_slowness_s_km"]  # noqa: Y015
+    _WhichOneofReturnType__peak_count: _TypeAlias = _typing.Literal["peak_count"]  # noqa: Y015
+    _WhichOneofArgType__peak_count: _TypeAlias = _typing.Literal["_peak_count", b"_peak_count"]  # noqa: Y015
+    _WhichOneofReturnType__poles: _TypeAlias = _typing.Literal["poles"]  # noqa: Y015
+    _WhichOneofArgType__poles: _TypeAlias = _typing.Literal["_poles", b"_poles"]  # noqa: Y015
+    _WhichOneofReturnType__root: _TypeAlias = _typing.Literal["root"]  # noqa: Y015
+    _WhichOneofArgType__root: _TypeAlias = _typing.Literal["_root", b"_root"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__despike) -> _WhichOneofReturnType__despike | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__duration_s) -> _WhichOneofReturnType__duration_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__highpass_hz) -> _WhichOneofReturnType__highpass_hz | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lowpass_hz) -> _WhichOneofReturnType__lowpass_hz | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_slowness_s_km) -> _WhichOneofReturnType__max_slowness_s_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__peak_count) -> _WhichOneofReturnType__peak_count | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__poles) -> _WhichOneofReturnType__poles | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__root) -> _WhichOneofReturnType__root | None: ...
+
+Global___Stack: _TypeAlias = Stack  # noqa: Y015
+
+@_typing.final
+class ChannelWeight(_message.Message):
+    """The share of some channels in a stack."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHANNELS_FIELD_NUMBER: _builtins.int
+    WEIGHT_FIELD_NUMBER: _builtins.int
+    channels: _builtins.str
+    """A pattern, as in Stack.channels."""
+    weight: _builtins.float
+    """0 leaves them out."""
+    def __init__(
+        self,
+        *,
+        channels: _builtins.str = ...,
+        weight: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["channels", b"channels", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Stack: _TypeAlias = Stack  # noqa: Y015
+Global___ChannelWeight: _TypeAlias = ChannelWeight  # noqa: Y015

@@ -1,0 +1,1 @@
+"""Array stacking: cleaning records, delaying them for a plane wave, and searching for the strongest beam."""

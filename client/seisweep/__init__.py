@@ -17,6 +17,7 @@ from seisweep._errors import InputError, ModelWarning, NotFoundError, SeisweepEr
 if TYPE_CHECKING:
     from seisweep._client import Client, connect
     from seisweep._formats.models import read_model
+    from seisweep._formats.recordings import read_recordings
     from seisweep._model import Model
     from seisweep._sweeps import SweepStatus
     from seisweep._table import Result, Table
@@ -34,6 +35,7 @@ __all__ = [
     "Table",
     "connect",
     "read_model",
+    "read_recordings",
 ]
 
 _HOMES = {
@@ -44,6 +46,7 @@ _HOMES = {
     "Table": "_table",
     "connect": "_client",
     "read_model": "_formats.models",
+    "read_recordings": "_formats.recordings",
 }
 
 

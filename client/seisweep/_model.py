@@ -4,11 +4,13 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from datetime import datetime
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisweep import _recordings
 from seisweep._errors import unknown_word
 from seisweep._messages import fill
 from seisweep._table import Table
@@ -66,14 +68,44 @@ class Model:
         materials = _materials(vp_km_s, vs_km_s, density_g_cm3, optional)
         return cls(fill(model_pb2.Model(), {"layers": {"thickness_km": thickness_km, "materials": materials}}))
 
+    @classmethod
+    def recordings(
+        cls,
+        *,
+        samples: Sequence[ArrayLike],
+        dt_s: ArrayLike,
+        east_km: ArrayLike | None = None,
+        north_km: ArrayLike | None = None,
+        latitude_deg: ArrayLike | None = None,
+        longitude_deg: ArrayLike | None = None,
+        start_time: str | datetime | Sequence[str | datetime] = "1970-01-01",
+        names: Sequence[str] | None = None,
+        gain: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+    ) -> "Model":
+        """An array's records, for `Client.stack`: a row of samples for each channel, with NaN where there are none.
+
+        Every other argument is one value, or one for each channel. The names default to "1", "2" and so on.
+        """
+        places = {
+            "east_km": east_km,
+            "north_km": north_km,
+            "latitude_deg": latitude_deg,
+            "longitude_deg": longitude_deg,
+        }
+        message = _recordings.from_arrays(samples, dt_s, start_time, names, {**places, "gain": gain, "weight": weight})
+        return cls(model_pb2.Model(recordings=message))
+
     @property
     def kind(self) -> str:
-        """The geometry: "profile" or "layers"."""
+        """The geometry: "profile" or "layers"; or "recordings"."""
         return str(self._message.WhichOneof("kind"))
 
     @property
     def table(self) -> Table:
         """The rows, with the optional columns that the model has."""
+        if self.kind == "recordings":
+            return _recordings.traces_of(self._message.recordings)
         body = getattr(self._message, self.kind)
         fields = [*body.ListFields(), *body.materials.ListFields()]
         return Table({f.name: np.array(values) for f, values in fields if f.is_repeated and f.type == f.TYPE_DOUBLE})

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from seisweep._cli import best, demo, export, models, operations, query, serve, sweeps
+from seisweep._cli import best, demo, export, models, operations, query, recordings, serve, sweeps
 from seisweep._cli.common import Arguments, Parser, tell
 from seisweep._errors import InputError, SeisweepError
 
@@ -17,7 +17,7 @@ def _parser() -> Parser:
     parser = Parser(prog="seisweep", description="Seismic forward modelling, with stored and resumable sweeps.")
     parser.add_argument("--version", dest="run", action="store_const", const=_version, help="print the version")
     commands = parser.add_subparsers(metavar="COMMAND")
-    for module in (models, operations, sweeps, query, export, best, serve, demo):
+    for module in (models, recordings, operations, sweeps, query, export, best, serve, demo):
         module.register(commands)
     return parser
 

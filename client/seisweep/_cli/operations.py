@@ -6,11 +6,11 @@ import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from seisweep._cli.common import Arguments, add_command, add_model, connected, model_in, tell
+from seisweep._cli.common import Arguments, Parser, add_command, add_model, connected, model_in, tell
 from seisweep._cli.output import print_tables, readable
 from seisweep._errors import unknown_word
 from seisweep._operations import COMMANDS
-from seisweep._operations.command import Command, Option
+from seisweep._operations.command import Command, ModelLike, Option
 
 if TYPE_CHECKING:
     from seisweep._table import Result, Table
@@ -25,26 +25,32 @@ def register(commands: Any) -> None:
             parser.add_argument("files", metavar="FILES", nargs="+")
         else:
             add_model(parser)
-        for option in (*command.file_options, *command.options):
-            kind: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"action": "store_true"}
-            parser.add_argument(
-                f"--{option.flag}", dest=f"option {option.flag}", default=None, help=option.help, **kind
-            )
+        add_options(parser, (*command.file_options, *command.options))
         parser.add_argument("--table", metavar="NAME", help="print another of the result's tables, such as missing")
         parser.add_argument("--save", metavar="NAME", help="also store the result, as a one-case sweep")
 
 
-def _run(command: Command, arguments: Arguments) -> None:
-    def values(options: tuple[Option, ...]) -> dict[str, Any]:
-        given = {option: getattr(arguments, f"option {option.flag}") for option in options}
-        return {o.field: o.value(text, Path(), f"--{o.flag}") for o, text in given.items() if text is not None}
+def add_options(parser: Parser, options: tuple[Option, ...]) -> None:
+    for option in options:
+        kind: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"action": "store_true"}
+        parser.add_argument(f"--{option.flag}", dest=f"option {option.flag}", default=None, help=option.help, **kind)
 
-    fields, read = values(command.options), command.read_files
+
+def _values(options: tuple[Option, ...], arguments: Arguments) -> dict[str, Any]:
+    given = {option: getattr(arguments, f"option {option.flag}") for option in options}
+    return {o.field: o.value(text, Path(), f"--{o.flag}") for o, text in given.items() if text is not None}
+
+
+def files_in(command: Command, arguments: Arguments) -> ModelLike:
+    assert command.read_files
+    return command.read_files([Path(file) for file in arguments.files], **_values(command.file_options, arguments))
+
+
+def _run(command: Command, arguments: Arguments) -> None:
+    fields = _values(command.options, arguments)
     if any(option.flag == arguments.table and not option.metavar for option in command.options):
         fields[arguments.table] = True  # to print a table is to ask for it
-    model = (
-        read([Path(file) for file in arguments.files], **values(command.file_options)) if read else model_in(arguments)
-    )
+    model = files_in(command, arguments) if command.read_files else model_in(arguments)
     with connected(arguments) as client:
         result = client._compute(command.name, model, fields, arguments.save)
     print_result(command, result, arguments)
@@ -53,16 +59,18 @@ def _run(command: Command, arguments: Arguments) -> None:
 def print_result(command: Command, result: Result, arguments: Arguments) -> None:
     if arguments.table in (None, command.name):
         print_tables([command.present(result) if command.present else result], arguments.format)
-        _report_missing(result.missing)
     elif arguments.table in result.tables:
         print_tables([result.tables[arguments.table]], arguments.format)
     else:
         raise unknown_word("the table", arguments.table, [command.name, *result.tables])
+    if arguments.table != "missing":
+        _report_missing(result.missing)
 
 
 def _report_missing(missing: Table) -> None:
     for row, _ in zip(missing.rows(), range(_MISSING_ROWS_SHOWN), strict=False):
         reason = row.pop("reason")
-        tell(f"missing: {', '.join(f'{name} {readable(cell)}' for name, cell in row.items())}: {reason}")
+        what = ", ".join(f"{name} {readable(cell)}" for name, cell in row.items() if cell is not None)
+        tell(f"missing: {what}: {reason}" if what else f"note: {reason}")
     if len(missing) > _MISSING_ROWS_SHOWN:
         tell(f"{len(missing) - _MISSING_ROWS_SHOWN} more are missing; --table missing prints them all")

@@ -45,7 +45,7 @@ class Command:
     options: tuple[Option, ...]
     present: Callable[[Table], Table] | None = None  # reshapes the main table for printing
     # For an operation on FILES rather than a MODEL: reads them, given those of the options that it takes as keywords.
-    read_files: Callable[..., Model] | None = None
+    read_files: Callable[..., Model | str] | None = None
     file_options: tuple[Option, ...] = ()
     # Reads what a sweep is fitted to: (path, format or None) to the columns of the operation's observations.
     read_observed: Callable[[Path, str | None], Mapping[str, Any]] | None = None

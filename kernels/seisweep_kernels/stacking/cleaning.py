@@ -70,7 +70,9 @@ class Butterworth:
             return samples
         sections, steady_state, settling = _design(self, dt_s)
         pad = min(len(samples) - 1, settling)
-        run = np.concatenate([2 * samples[0] - samples[pad:0:-1], samples, 2 * samples[-1] - samples[-2 : -pad - 2 : -1]])
+        run = np.concatenate(
+            [2 * samples[0] - samples[pad:0:-1], samples, 2 * samples[-1] - samples[-2 : -pad - 2 : -1]]
+        )
         for _ in range(2):
             run = signal.sosfilt(sections, run, zi=steady_state * run[0])[0][::-1]
         return run[pad : pad + len(samples)]

@@ -79,7 +79,7 @@ def gather(channel: Channel, window: Window, margin: int, band: Butterworth, spi
 def _runs(channel: Channel, window: Window, band: Butterworth) -> tuple[list[_Run], bool]:
     """The parts of the segments that bear on the window, joined where they meet. In an overlap the earlier counts."""
     runs: list[_Run] = []
-    overlaps = False
+    overlaps, latest = False, np.empty(0)  # the segment that reaches furthest, up to the end of the last run
     for segment in channel.segments:
         start_s, dt_s = segment.start_after(window.origin_unix_ns), segment.dt_s
         if band.corners_hz and not 1e-6 <= band.corners_hz[0] * dt_s <= band.corners_hz[-1] * dt_s < 0.5:
@@ -92,8 +92,7 @@ def _runs(channel: Channel, window: Window, band: Butterworth) -> tuple[list[_Ru
         last = runs[-1] if runs else None
         if last and (fresh := math.ceil((last.next_s - start_s) / dt_s - 0.5)) > begin:
             again = segment.samples[begin : min(fresh, end)]
-            last.pieces = [np.concatenate(last.pieces)]
-            earlier = last.pieces[0][max(0, last.count - (fresh - begin)) :][: len(again)]
+            earlier = latest[max(0, len(latest) - (fresh - begin)) :][: len(again)]
             overlaps, begin = overlaps or not np.array_equal(again, earlier), fresh
         if begin >= end:
             continue
@@ -102,6 +101,7 @@ def _runs(channel: Channel, window: Window, band: Butterworth) -> tuple[list[_Ru
             runs.append(_Run(start_s, dt_s, [], 0))
         runs[-1].pieces.append(segment.samples[begin:end])
         runs[-1].count += end - begin
+        latest = segment.samples[:end]
     return runs, overlaps
 
 

@@ -22,7 +22,8 @@ class Geometry:
     @classmethod
     def of(cls, channels: Sequence[Channel]) -> "Geometry":
         if channels[0].east_km is None:
-            positions_km = _on_tangent_plane(*np.radians([[c.latitude_deg, c.longitude_deg] for c in channels]).T)
+            angles_deg = np.array([[channel.latitude_deg, channel.longitude_deg] for channel in channels], float)
+            positions_km = _on_tangent_plane(*np.radians(angles_deg).T)
         else:
             positions_km = np.array([[channel.east_km, channel.north_km] for channel in channels], float)
         return cls(positions_km - positions_km.mean(axis=0))

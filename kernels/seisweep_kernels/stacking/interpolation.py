@@ -57,9 +57,7 @@ def _fill_taps(place: float, offsets: Integers, weights: Floats) -> int:
 
 
 @entry_kernel("the interpolation of records")
-def _interpolate(
-    rows: Floats, firsts: Floats, step: float, offsets: Integers, weights: Floats, values: Floats
-) -> None:
+def _interpolate(rows: Floats, firsts: Floats, step: float, offsets: Integers, weights: Floats, values: Floats) -> None:
     for row in range(len(rows)):
         if step == 1:
             taps = _fill_taps(firsts[row], offsets, weights)

@@ -94,7 +94,9 @@ class Recordings:
                 raise ImpossibleModelError(f"the recordings have {count:,} {what}; they may have 1 to {most:,}")
         for name, count in Counter(channel.name for channel in self.channels).items():
             if count > 1 or not 0 < len(name) <= 200 or not name.isprintable():
-                raise ImpossibleModelError(f"channel {name[:200]!r} needs its own name, of 1 to 200 printable characters")
+                raise ImpossibleModelError(
+                    f"channel {name[:200]!r} needs its own name, of 1 to 200 printable characters"
+                )
         for channel in self.channels:
             if fault := channel._fault():
                 raise ImpossibleModelError(f"channel {channel.name}: {fault}")

@@ -26,7 +26,9 @@ def choose_grid(prepared: Prepared, frequency_hz: float, request: Stack, notes: 
     if not geometry.aperture_km:
         notes.append((None, "the sensors stand in one place, so there is no direction"))
     if not (geometry.aperture_km and largest_s_km):
-        return Grid(np.zeros(1), back_azimuths_deg[:1] if len(back_azimuths_deg) else np.zeros(1), 0.0, False, False, False)
+        return Grid(
+            np.zeros(1), back_azimuths_deg[:1] if len(back_azimuths_deg) else np.zeros(1), 0.0, False, False, False
+        )
 
     along_line = not len(back_azimuths_deg) and is_line(geometry, frequency_hz, largest_s_km)
     if along_line:
@@ -45,7 +47,9 @@ def choose_grid(prepared: Prepared, frequency_hz: float, request: Stack, notes: 
 
 
 def _check_size(beamformer: Beamformer, request: Stack, shape: tuple[int, int], climbs: bool) -> None:
-    field = next((name for name in ("slownesses_s_km", "velocities_km_s") if getattr(request, name)), "max_slowness_s_km")
+    field = next(
+        (name for name in ("slownesses_s_km", "velocities_km_s") if getattr(request, name)), "max_slowness_s_km"
+    )
     grid = f"{shape[0]:,} slownesses by {shape[1]:,} back-azimuths"
     if math.prod(shape) > MAX_BEAMS:
         raise InvalidFieldError(field, f"{grid} are more than {MAX_BEAMS:,} beams; scan fewer, or lower the band")
@@ -60,6 +64,6 @@ def _check_size(beamformer: Beamformer, request: Stack, shape: tuple[int, int], 
     if (work := for_a_sample * whole_strides(beamformer.count)) > _MAX_WORK:
         raise InvalidFieldError(
             field,
-            f"{grid}, over {len(beamformer.rows)} channels and {beamformer.count:,} samples, are {work / _MAX_WORK:.3g} "
-            "times the limit on work; scan fewer, shorten the window or lower the band",
+            f"{grid}, over {len(beamformer.rows)} channels and {beamformer.count:,} samples, are "
+            f"{work / _MAX_WORK:.3g} times the limit on work; scan fewer, shorten the window or lower the band",
         )

@@ -39,7 +39,9 @@ def prepare(recordings: Recordings, request: Stack, notes: Notes) -> Prepared:
     channels = choose_channels(recordings, request, notes)
     window = choose_window(channels, recordings.start_unix_ns, request, notes)
     if (size := len(channels) * window.count) > _MAX_SAMPLES:
-        raise InvalidFieldError("end_time", f"the channels have {size:,} samples in the window; the limit is {_MAX_SAMPLES:,}")
+        raise InvalidFieldError(
+            "end_time", f"the channels have {size:,} samples in the window; the limit is {_MAX_SAMPLES:,}"
+        )
     band, geometry = Butterworth(*corners_hz(request), request.poles or 4), Geometry.of(channels)
 
     def gathered_with(margin: int) -> list[Gathered]:
@@ -69,7 +71,13 @@ def prepare(recordings: Recordings, request: Stack, notes: Notes) -> Prepared:
     _note_the_loud(channels, rows[:, margin:-margin], notes)
     weights = np.array([channel.weight for channel in channels], float)
     beamformer = Beamformer(
-        rows, margin, window.dt_s, Geometry.of(channels), weights / weights.sum(), request.root or 1.0, request.phase_weight
+        rows,
+        margin,
+        window.dt_s,
+        Geometry.of(channels),
+        weights / weights.sum(),
+        request.root or 1.0,
+        request.phase_weight,
     )
     return Prepared(beamformer, window, [channel.name for channel in channels], factors, max_slowness_s_km)
 
@@ -122,5 +130,7 @@ def _note_the_loud(channels: list[Channel], rows: Floats, notes: Notes) -> None:
     if usual := np.median(sizes):
         for channel, size in zip(channels, sizes, strict=True):
             if size > _LOUD * usual:
-                reason = f"it is {size / usual:.3g} times as loud as the median channel; equalise by rms, or leave it out"
+                reason = (
+                    f"it is {size / usual:.3g} times as loud as the median channel; equalise by rms, or leave it out"
+                )
                 notes.append((channel.name, reason))

@@ -57,7 +57,9 @@ def _one_component(channels: tuple[Channel, ...], notes: Notes) -> set[str]:
         return set(components)
     if "Z" not in kinds:
         listed = ", ".join(sorted(kinds))
-        raise InvalidFieldError("channels", f"the recordings have the components {listed}; choose one, as in '*{min(kinds)}'")
+        raise InvalidFieldError(
+            "channels", f"the recordings have the components {listed}; choose one, as in '*{min(kinds)}'"
+        )
     vertical = {name for name, component in components.items() if component == "Z"}
     notes.append((None, f"{len(channels) - len(vertical)} channels that are not vertical are left out"))
     return vertical
@@ -99,7 +101,9 @@ def choose_window(channels: list[Channel], origin_unix_ns: int, request: Stack, 
     first = math.ceil((max(start_s, starts_s[0]) - anchor_s) / dt_s - _SLACK)
     count = math.floor((min(end_s, ends_s[-1]) - anchor_s) / dt_s + _SLACK) - first + 1
     if not 2 <= count <= MAX_WINDOW_SAMPLES:
-        raise InvalidFieldError("end_time", f"the window has {count:,} samples; it may have 2 to {MAX_WINDOW_SAMPLES:,}")
+        raise InvalidFieldError(
+            "end_time", f"the window has {count:,} samples; it may have 2 to {MAX_WINDOW_SAMPLES:,}"
+        )
     for corner_hz in filter(None, corners_hz(request)):
         if not 1e-6 <= corner_hz * dt_s < 0.5:
             limits = f"from {1e-6 / dt_s:g} Hz to below the Nyquist frequency, {0.5 / dt_s:g} Hz"

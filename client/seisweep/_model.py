@@ -3,8 +3,8 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from datetime import datetime
+from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import numpy as np

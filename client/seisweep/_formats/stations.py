@@ -1,12 +1,14 @@
 """Where sensors stand: a CSV file of them, and which entry of a station file belongs to a channel."""
 
+import difflib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from seisweep._errors import InputError
-from seisweep._formats.headed_table import read_headed_table
+from seisweep._errors import InputError, unknown_word
+from seisweep._formats.headed_table import find_headings, rows_under
+from seisweep._formats.text import NumberReader
 
 _CODES = ("network", "station", "location", "channel")
 _NAMES = {
@@ -28,15 +30,8 @@ _NUMBERS = {  # by heading: the channel's field, and the factor that gives it
     "gain": ("gain", 1.0),
     "weight": ("weight", 1.0),
 }
-_WITHOUT_UNIT = [word for words in _LENGTHS.values() for word in words]
-_UNUSED = [
-    *(
-        f"{word}{unit}"
-        for word in ("elevation", "elev", "altitude", "height", "depth", "z")
-        for unit in ("", "_m", "_km")
-    ),
-    *("site", "description", "comment", "notes"),
-]
+_OPTIONAL = ("gain", "weight")
+_HEADINGS = {*_NUMBERS, *(word for words in (*_NAMES.values(), *_LENGTHS.values()) for word in words)}
 
 
 @dataclass(frozen=True)
@@ -51,46 +46,53 @@ class Station:
 
 
 def read_station_table(path: Path, text: str, channel_names: Sequence[str]) -> list[Station]:
-    """A table without names lists the channels in their order."""
-    texts = [*(word for words in _NAMES.values() for word in words), *_UNUSED]
-    if not any(word in text.lower() for word in ("lat", "km", "_m", "(m)", "[m]", " m")):
-        raise InputError(f"{path}: it needs the headings station, and latitude and longitude or east_km and north_km")
-    table = read_headed_table(path, text, (), [*texts, *_NUMBERS, *_WITHOUT_UNIT], texts)
-    for heading in table.columns.keys() & set(_WITHOUT_UNIT):
-        raise InputError(f"{path}: the heading {heading} needs its unit, as in {heading}_km or {heading}_m")
-    numbers: dict[str, list[float]] = {}
-    for heading in (heading for heading in table.columns if heading in _NUMBERS):
-        field, factor = _NUMBERS[heading]
-        if field in numbers:
-            raise InputError(f"{path}: two columns give {field}; the second is {heading}")
-        numbers[field] = [factor * value for value in table.columns[heading]]
-    if table.columns.keys() & {"distance_km", "distance_m", "offset_km", "offset_m", "x_km", "x_m"}:
-        numbers.setdefault("north_km", [0.0] * len(table.lines))
-    if numbers.keys() - {"gain", "weight"} not in ({"latitude_deg", "longitude_deg"}, {"east_km", "north_km"}):
-        raise InputError(f"{path}: positions must be latitude and longitude, east_km and north_km, or distance_km")
+    """Other columns, such as elevation, are passed over. A table without names lists the channels in their order."""
+    if (headings := find_headings(text, _HEADINGS)) is None:
+        raise InputError(f"{path}: no line has the headings station, latitude and longitude (or east_km and north_km)")
+    numbers, fixed = _number_columns(headings.names, f"{path}, line {headings.start + 1}")
+    rows, read_number = list(rows_under(path, text, headings)), NumberReader(path)
+    names = {code: next((word for word in words if word in headings.names), "?") for code, words in _NAMES.items()}
+    if names["station"] == "?":
+        names["station"], names["channel"] = names["channel"], "?"
+    if names["station"] == "?" and len(rows) != len(channel_names):
+        raise InputError(f"{path}: with no column station, it needs a row for each of {len(channel_names)} channels")
 
-    names = {
-        code: next((table.columns[w] for w in words if w in table.columns), None) for code, words in _NAMES.items()
-    }
-    if names["station"] is None:
-        names["station"], names["channel"] = names["channel"] or list(channel_names), None
-        if len(names["station"] or ()) != len(table.lines):
-            raise InputError(
-                f"{path}: with no column station, it needs a row for each of {len(channel_names)} channels"
-            )
     stations = []
-    for row, line in enumerate(table.lines):
-        network, name, location, channel = (column[row] if (column := names[code]) else "" for code in _CODES)
-        if not name:
+    for row, (line, fields) in enumerate(rows):
+        cells = dict(zip(headings.names, fields, strict=True))
+        network, name, location, channel = (cells.get(names[code]) or None for code in _CODES)
+        if not (name := channel_names[row] if names["station"] == "?" else name):
             raise InputError(f"{path}, line {line}: the station has no name")
         parts = name.split(".")
-        codes = (
-            (*parts, None, None)[:4]
-            if 1 < len(parts) <= 4
-            else (network or None, name, location or None, channel or None)
-        )
-        stations.append(Station(codes, {field: values[row] for field, values in numbers.items()}, f"line {line}"))
+        codes = (*parts, None, None)[:4] if 1 < len(parts) <= 4 else (network, name, location, channel)
+        properties = {
+            field: _NUMBERS[heading][1] * read_number(cells[heading], line)
+            for field, heading in numbers.items()
+            if cells[heading] or field not in _OPTIONAL
+        }
+        stations.append(Station(codes, fixed | properties, f"line {line}"))
     return stations
+
+
+def _number_columns(headings: list[str], place: str) -> tuple[dict[str, str], dict[str, float]]:
+    """The heading of each field that the table gives, and the values that it implies for others."""
+    columns: dict[str, str] = {}
+    for heading in headings:
+        if heading in _NUMBERS:
+            if (field := _NUMBERS[heading][0]) in columns:
+                raise InputError(f"{place}: the columns {columns[field]} and {heading} both give {field}")
+            columns[field] = heading
+        elif heading not in _HEADINGS and (meant := difflib.get_close_matches(heading, _OPTIONAL, 1, 0.8)):
+            raise unknown_word(f"{place}: the heading", heading, meant)
+    if {"latitude_deg", "longitude_deg"} <= columns.keys():
+        return {field: heading for field, heading in columns.items() if field not in _LENGTHS}, {}
+    if columns.keys() - set(_OPTIONAL) == set(_LENGTHS):
+        return columns, {}
+    if columns.keys() - set(_OPTIONAL) == {"east_km"} and columns["east_km"].startswith(("distance", "offset")):
+        return columns, {"north_km": 0.0}
+    raise InputError(
+        f"{place}: it needs latitude and longitude, east_km and north_km, or distance_km; _m serves for _km"
+    )
 
 
 def _plain(code: str) -> str:

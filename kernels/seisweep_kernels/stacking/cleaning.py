@@ -39,7 +39,7 @@ def despike(samples: Floats, threshold: float) -> tuple[Floats, list[int]]:
         if first <= last:
             continue
         last = first + int(np.flatnonzero(jumps[first : first + _SPIKE_WIDTH + 1] > limit[first])[-1])
-        tail_level = max(3 * before[first], 1e-3 * jumps[first])
+        tail_level = max(1.5 * before[first], 1e-3 * jumps[first])
         while last + 1 < min(len(jumps), first + _LONGEST_TAIL) and jumps[last + 1] > tail_level:
             last += 1
         if last > first:  # a lone jump is a step, which has no return

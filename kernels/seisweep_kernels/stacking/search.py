@@ -45,10 +45,10 @@ class Peak:
 
 
 def default_max_slowness(geometry: Geometry, frequency_hz: float, recorded_s: float) -> float:
-    """One period between neighbours, but no wave so slow that it cannot cross the array while it records."""
+    """Up to 1.5 periods between neighbours, but no wave too slow to cross the array while it records."""
     if not geometry.aperture_km:
         return 0.0
-    return min(max(0.5, 1 / (frequency_hz * geometry.spacing_km)), 20.0, recorded_s / geometry.aperture_km)
+    return min(max(0.5, 1.5 / (frequency_hz * geometry.spacing_km)), 20.0, recorded_s / geometry.aperture_km)
 
 
 def resolved_step(geometry: Geometry, frequency_hz: float, max_slowness_s_km: float) -> float:

@@ -105,7 +105,7 @@ class Stack(_message.Message):
     phase_weight: _builtins.float
     """The stack is multiplied by the coherence of the instantaneous phases to this power, up to 32. Default: 0."""
     max_slowness_s_km: _builtins.float
-    """Default: one period over the sensors' spacing, from 0.5 to 20 s/km."""
+    """Default: 1.5 periods over the sensors' spacing, from 0.5 to 20 s/km."""
     peak_count: _builtins.int
     """How many maxima of power to report, from 1 to 100. Default: 1."""
     scan: _builtins.bool

@@ -82,9 +82,8 @@ def main() -> None:
         print(f"{side} x {side}  ObsPy           {side**2 / theirs_s:10,.0f} beams/s         error {error:.1e}")
         for name, fields in STACKS.items():
             ours_s, error = measured(functools.partial(our_scan, recordings, side, fields))
-            print(
-                f"{side} x {side}  {name:15} {side**2 / ours_s:10,.0f} beams/s  {theirs_s / ours_s:4.1f}x  error {error:.1e}"
-            )
+            rate, ratio = side**2 / ours_s, theirs_s / ours_s
+            print(f"{side} x {side}  {name:15} {rate:10,.0f} beams/s  {ratio:4.1f}x  error {error:.1e}")
     for name, fields in STACKS.items():
         ours_s, error = measured(functools.partial(our_search, recordings, fields))
         print(f"search  {name:15} {1000 * ours_s:6.0f} ms  error {error:.1e}")

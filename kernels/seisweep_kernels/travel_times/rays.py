@@ -112,7 +112,7 @@ def rays_to(phase: Phase, route: Route, receivers: Receivers, room: int) -> Rays
     longest = 2 * math.pi * len(phase.legs)
     reaches = [(least, min(most, longest)) for least, most in curve.reaches() if least <= longest]
     lengths, receiver = receivers.ways(min(reaches, default=(0,))[0], max((most for _, most in reaches), default=0))
-    firsts, counts = curve.crossings(lengths)
+    firsts, counts = curve.crossings(lengths[: lengths.searchsorted(longest, "right")])
     if counts.sum() > room:
         raise TooManyRaysError
     reached, numbers = curve.rays(lengths, firsts, counts)

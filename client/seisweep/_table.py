@@ -113,12 +113,15 @@ def _decode(column: table_pb2.Column) -> NDArray[Any]:
         cells = np.full(len(values), None)
         for row, array in enumerate(values):
             cells[row] = unpack_array(array)
+    elif kind == "texts":
+        texts = values[:]
+        cells = np.array(texts, f"U{max(map(len, set(texts)), default=1)}")
     else:
-        cells = np.array(list(values), {"reals": np.float64, "integers": np.int64, "texts": np.str_}[kind])
+        cells = np.array(values, np.float64 if kind == "reals" else np.int64)
     if not column.null_rows:
         return cells
     mask = np.zeros(len(cells), bool)
-    mask[list(column.null_rows)] = True
+    mask[np.array(column.null_rows, np.int64)] = True
     if kind == "reals":
         cells[mask] = np.nan  # so that code which drops the mask does not see a plausible zero
     return np.ma.masked_array(cells, mask)

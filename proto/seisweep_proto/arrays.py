@@ -1,9 +1,14 @@
-"""The Array message, to and from NumPy."""
+"""The Array message, and lists of numbers, to and from NumPy."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisweep_proto.v1.table_pb2 import Array
+
+_FEW = 200
+_LENGTH_DELIMITED = 2
 
 
 def pack_array(values: ArrayLike) -> Array:
@@ -16,3 +21,27 @@ def unpack_array(message: Array) -> NDArray[np.float64]:
     if any(length < 0 for length in message.shape):
         raise ValueError("an array's shape must not be negative")
     return np.frombuffer(message.data, dtype="<f8").reshape(tuple(message.shape)).astype(np.float64)
+
+
+def extend_numbers(message: Any, field: str, values: NDArray[Any]) -> None:
+    """Append to a list of doubles or of int64. Parsing their packed wire form is ten times quicker than `extend`."""
+    descriptor = message.DESCRIPTOR.fields_by_name[field]
+    if len(values) < _FEW:
+        getattr(message, field).extend(values.tolist())
+        return
+    packed = values.astype("<f8").tobytes() if descriptor.type == descriptor.TYPE_DOUBLE else _varints(values)
+    message.MergeFromString(_varint(descriptor.number << 3 | _LENGTH_DELIMITED) + _varint(len(packed)) + packed)
+
+
+def _varint(number: int) -> bytes:
+    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + _varint(number >> 7)
+
+
+def _varints(values: NDArray[Any]) -> bytes:
+    """All padded to the width of the widest."""
+    numbers = values.astype(np.int64).view(np.uint64)
+    groups = np.empty((len(numbers), len(_varint(int(numbers.max())))), np.uint8)
+    for place in range(groups.shape[1]):
+        groups[:, place] = (numbers >> 7 * place).astype(np.uint8) | 128
+    groups[:, -1] &= 127
+    return groups.tobytes()

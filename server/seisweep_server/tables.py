@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisweep_proto.arrays import pack_array, unpack_array
+from seisweep_proto.arrays import extend_numbers, pack_array, unpack_array
 from seisweep_proto.v1 import table_pb2
 from seisweep_server.errors import InvalidFieldError, choices
 
@@ -93,15 +93,17 @@ def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Ta
         message = table.columns.add(name=column.name)
         if column.nullable:
             null = np.isnan(cells) if column.kind is Kind.REAL else np.array([cell is None for cell in cells], bool)
-            message.null_rows.extend(np.flatnonzero(null).tolist())
+            extend_numbers(message, "null_rows", np.flatnonzero(null))
             cells = cells.copy()
             cells[null] = {Kind.TEXT: "", Kind.ARRAY: None}.get(column.kind, 0)
         holder = getattr(message, column.kind.value)
         holder.SetInParent()
         if column.kind is Kind.ARRAY:
             holder.values.extend(pack_array(() if array is None else array) for array in cells)
-        else:
+        elif column.kind is Kind.TEXT:
             holder.values.extend(cells.tolist())
+        else:
+            extend_numbers(holder, "values", cells)
     return table
 
 

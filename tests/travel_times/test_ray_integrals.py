@@ -108,7 +108,9 @@ def test_every_ray_of_a_fan_is_found_again_from_its_distance(client, seed):
     random = np.random.default_rng(seed)
     for source_km in (0, depth_km[3], depth_km[4] * (1 - 1e-13), random.uniform(0, depth_km[-1])):
         settings = {"phases": "p,P,PS,sP", "depths_km": source_km}
-        fan = client.times(model, takeoffs_deg=np.append(random.uniform(0, 180, 200), random.normal(90, 2, 50)), **settings)
+        fan = client.times(
+            model, takeoffs_deg=np.append(random.uniform(0, 180, 200), random.normal(90, 2, 50)), **settings
+        )
         found = client.times(model, distances_deg=fan["distance_deg"], **settings)
         aimed = found["receiver"]
         same = (found["phase"] == fan["phase"][aimed]) & (abs(found["takeoff_deg"] - fan["takeoff_deg"][aimed]) < 1e-6)
@@ -128,7 +130,9 @@ def test_no_distance_is_left_out_where_rays_turn_at_a_row(client):
 
 def test_a_shell_in_which_rays_are_spirals(client):
     """Where velocity is proportional to radius, a ray keeps its angle, and one near the level circles without end."""
-    model = Model.profile(depth_km=[0, 500, 500, 1000], vp_km_s=[8, 4, 9, 9], vs_km_s=[4, 2, 5, 5], density_g_cm3=[3] * 4)
+    model = Model.profile(
+        depth_km=[0, 500, 500, 1000], vp_km_s=[8, 4, 9, 9], vs_km_s=[4, 2, 5, 5], density_g_cm3=[3] * 4
+    )
     rays = client.times(model, phases="Pv500P", distances_deg=100)
     assert_allclose(rays["travelled_deg"], [100, 260, 460, 620])
     assert_allclose(rays["time_s"], 125 * np.hypot(2 * np.log(2), np.radians(rays["travelled_deg"])), rtol=1e-10)

@@ -1,0 +1,92 @@
+"""Travel times beside ObsPy's TauP, in CPU time: a table of P and S in ak135, and a model seen for the first time."""
+
+import contextlib
+import io
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from obspy.taup import TauPyModel
+from obspy.taup.taup_create import build_taup_model
+
+import seisweep
+from seisweep_proto.v1.operation_pb2 import Operation
+from seisweep_proto.v1.times_pb2 import Times
+from seisweep_server import operations
+from seisweep_server.models.built_in import built_in_model
+
+DATA = Path(__file__).parent.parent / "tests" / "data" / "travel-times"
+PHASES = ["P", "S"]
+DEPTHS_KM, DEGREES = np.linspace(0, 700, 100), np.linspace(0.1, 100, 1000)
+
+
+def cpu_seconds(work: Callable[[], Any], repeats: int = 5) -> float:
+    """The least of several runs, over all threads: a call through the client includes the embedded server's work."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.process_time()
+        work()
+        seconds.append(time.process_time() - started)
+    return min(seconds)
+
+
+def obspy_times(model: TauPyModel, depths_km: Any, degrees: Any) -> None:
+    for depth_km in depths_km:
+        for distance in degrees:
+            model.get_travel_times(depth_km, distance, PHASES)
+
+
+def worst_errors_s(client: seisweep.Client, peer: TauPyModel) -> tuple[float, float]:
+    """Ours and ObsPy's, over every fourth exact arrival of P and S."""
+    table = np.genfromtxt(DATA / "ak135_exact.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+    ours = theirs = 0.0
+    for phase, depth_km, degrees, time_s, *_ in table[np.isin(table["phase"], PHASES)][::4].tolist():
+        found = client.times("ak135", phases=phase, depths_km=depth_km, distances_deg=degrees)["time_s"]
+        ours = max(ours, np.abs(found - time_s).min())
+        theirs = max(theirs, min(abs(ray.time - time_s) for ray in peer.get_travel_times(depth_km, degrees, [phase])))
+    return ours, theirs
+
+
+def table_of_times(client: seisweep.Client, peer: TauPyModel) -> None:
+    """ObsPy does a sample of the table, with its model already split at those depths."""
+    sample = DEPTHS_KM[5::10], DEGREES[25::50]
+    obspy_times(peer, sample[0], [30])
+    peer_rate = len(sample[0]) * len(sample[1]) / cpu_seconds(lambda: obspy_times(peer, *sample), 2)
+    request = {"phases": PHASES, "depths_km": DEPTHS_KM, "distances_deg": DEGREES}
+    model, operation = built_in_model("ak135").physical, Operation(times=Times(**request))
+    print(f"P and S, 100 depths by 1,000 distances. ObsPy: {peer_rate:,.0f} pairs/s")
+    for name, work in (
+        ("the operation", lambda: operations.compute(model, operation)),
+        ("through gRPC", lambda: client.times("ak135", **request)),
+    ):
+        rate = len(DEPTHS_KM) * len(DEGREES) / cpu_seconds(work)
+        print(f"  {name}: {rate:,.0f} pairs/s, {rate / peer_rate:,.0f} times ObsPy")
+
+
+def new_model(client: seisweep.Client, folder: str) -> None:
+    path, degrees = DATA / "two_lvz.nd", np.linspace(1, 100, 100)
+
+    def build_and_query() -> None:
+        with contextlib.redirect_stdout(io.StringIO()):
+            build_taup_model(path, folder)
+        obspy_times(TauPyModel(f"{folder}/two_lvz.npz"), [10], degrees)
+
+    peer_s = cpu_seconds(build_and_query, 1)
+    ours_s = cpu_seconds(lambda: client.times(path, phases=PHASES, depths_km=10, distances_deg=degrees))
+    print(f"A new model from its file, and P and S at 100 distances. ObsPy: {peer_s:.2f} s")
+    print(f"  through gRPC: {1e3 * ours_s:.1f} ms, {peer_s / ours_s:,.0f} times ObsPy")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, seisweep.connect(db=Path(folder) / "times.db") as client:
+        peer = TauPyModel("ak135")
+        print("Largest error in ak135: {:.1e} s; ObsPy's {:.1e} s".format(*worst_errors_s(client, peer)))
+        table_of_times(client, peer)
+        new_model(client, folder)
+
+
+if __name__ == "__main__":
+    main()

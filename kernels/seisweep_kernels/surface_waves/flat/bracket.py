@@ -12,8 +12,8 @@ SLOW_END, FAST_END = 4, 7
 BRACKET_ROWS = 10
 
 _MOST_TRIALS = 200
-_LAST_STEP = 1e-10  # relative; interpolation is then good to rounding
-_NEAR = 1e-4  # a small step means nothing unless it rests on two trials this close
+# Relative to the decay. A root is settled when the step is small, the next trial is near, and the curvature adds little.
+_LAST_STEP, _NEAR, _LAST_CURVATURE = 1e-8, 1e-4, 1e-13
 _ROUNDING = 5e-16
 
 
@@ -66,12 +66,15 @@ def close_in(stack: Stack, batch: Floats) -> int:
         step = newest[2] / whole * (span * dropped[2] / rise + reach * opposite[2] / fall)
         step = if_positive(smooth, step, 0.5 * span)
 
-        nearest = if_positive(magnitude(span) - magnitude(reach), magnitude(reach), magnitude(span))
-        small = _both(smooth, _LAST_STEP * decay - magnitude(step))
-        supported = _NEAR * decay - nearest
-        step = if_positive(_both(small, 0.0 - supported), if_positive(span, _LAST_STEP, -_LAST_STEP) * decay, step)
+        farther = magnitude(span) - magnitude(reach)
+        nearest = if_positive(farther, reach, span)
+        secant = newest[2] * nearest / if_positive(farther, 0.0 - fall, rise)
+        straight = _both(_LAST_STEP * decay - magnitude(step), _LAST_CURVATURE * decay - magnitude(step - secant))
+        settled = _both(smooth, _both(straight, _NEAR * decay - magnitude(nearest)))
+        settled = if_positive(settled, 1.0, _ROUNDING * decay - magnitude(span))
+        stalled = if_positive(settled, -1.0, 0.5 * _ROUNDING * decay - magnitude(step))
+        step = if_positive(stalled, if_positive(span, 0.5, -0.5) * _ROUNDING * decay, step)
         decay = if_positive(open_lanes, decay + step, decay)
-        settled = if_positive(_both(small, supported), 1.0, _ROUNDING * decay - magnitude(span))
         open_lanes = if_positive(settled, 0.0, open_lanes)
     store(batch, ROOT, decay)
     return rounds

@@ -13,6 +13,7 @@ from seisweep_kernels.surface_waves.flat.stack import (
     DENSITY,
     P_SLOWNESS2,
     S_SLOWNESS2,
+    SOURCE,
     cut_off_at,
     prepare,
 )
@@ -50,7 +51,7 @@ def differentiate(
         drop = 0.5 * reciprocal(by_slowness2 * root_of(moving_cut_off + moving_excess))  # of slowness, per unit change
 
         for index in range(stack.first, stack.last + 1):
-            row = layers[index]
+            row, source = layers[index], int(layers[index, SOURCE])
             by_vp = 2 * math.sqrt(row[P_SLOWNESS2]) * fetch(kept, KEPT * index + BY_P_MODULUS, drop)
             by_vs = 2 * math.sqrt(row[S_SLOWNESS2]) * fetch(kept, KEPT * index + BY_RIGIDITY, drop)
             by_density = 1 / row[DENSITY] * fetch(kept, KEPT * index + BY_DENSITY, drop)
@@ -60,5 +61,5 @@ def differentiate(
                 store(batch, SLOW_END, change.value / slowness2)
                 store(batch, SLOW_END + 1, group * group * (change.value + change.slope))
                 for lane in range(min(WIDTH, count - start)):
-                    kernels[0, name, start + lane, index] = batch[SLOW_END, lane]
-                    kernels[1, name, start + lane, index] = batch[SLOW_END + 1, lane]
+                    kernels[0, name, start + lane, source] += batch[SLOW_END, lane]
+                    kernels[1, name, start + lane, source] += batch[SLOW_END + 1, lane]

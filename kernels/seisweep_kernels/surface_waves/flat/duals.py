@@ -14,7 +14,7 @@ from numba.extending import intrinsic, make_attribute_wrapper, models, overload,
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel
-from seisweep_kernels.lanes import Lanes, load, square_root, store
+from seisweep_kernels.lanes import Lanes, if_positive, load, square_root, store
 
 Number: TypeAlias = Any
 
@@ -51,6 +51,10 @@ def chained(value: Lanes, x: Number, by_x: Lanes, y: Number, by_y: Lanes) -> Num
     """A function of x and y, from its value and its partial derivatives."""
 
 
+def chosen(test: Lanes, then: Number, otherwise: Number) -> Number:
+    """Lane by lane, `then` where `test` is above zero."""
+
+
 def fetch(array: Floats, index: int, like: Number) -> Number:
     """What `put` wrote, which was of the same kind as `like`."""
 
@@ -78,6 +82,14 @@ _by_kind(
     1,
     lambda value, x, by_x, y, by_y: value,
     lambda value, x, by_x, y, by_y: dual(value, by_x * x.slope + by_y * y.slope),
+)
+_by_kind(
+    chosen,
+    1,
+    lambda test, then, otherwise: if_positive(test, then, otherwise),
+    lambda test, then, otherwise: dual(
+        if_positive(test, then.value, otherwise.value), if_positive(test, then.slope, otherwise.slope)
+    ),
 )
 _by_kind(
     fetch,

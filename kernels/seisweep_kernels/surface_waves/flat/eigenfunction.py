@@ -118,7 +118,7 @@ class Eigenfunction:
         factors, pivots, _ = lapack.dgbtrf(band, _BAND, _BAND)
         factors[2 * _BAND, factors[2 * _BAND] == 0] = 1e-17
         vector = np.cos(np.arange(len(entries), dtype=float))
-        for transposed in (1, 0):
+        for transposed in (1, 0, 1, 0):  # the second round cleans the faintest tails
             vector = lapack.dgbtrs(factors, _BAND, _BAND, vector, pivots, trans=transposed)[0]
             vector /= np.abs(vector).max()
         return np.where(unknown, vector[place], 0.0)

@@ -8,7 +8,7 @@ on its way up, so it keeps its precision however little the surface moves.
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel, kernel
 from seisweep_kernels.lanes import Lanes, any_positive, filled, if_positive, magnitude, square_root
-from seisweep_kernels.surface_waves.flat.gradient import KEPT, P_WAVE, S_WAVE, kept_wave
+from seisweep_kernels.surface_waves.flat.gradient import KEPT, P_WAVE, S_WAVE, kept_quartet
 from seisweep_kernels.surface_waves.flat.oscillation import oscillation
 from seisweep_kernels.surface_waves.flat.secular import RESCALED_EVERY
 from seisweep_kernels.surface_waves.flat.stack import DENSITY, RIGIDITY, THICKNESS, Stack, Trial, material, vertical2
@@ -30,7 +30,7 @@ def ellipticity(stack: Stack, trial: Trial, kept: Floats) -> Lanes:
         if top == stack.last:
             return filled(0.0) / 0.0
         a, density = vertical2(trial, material(stack, top, trial[1])[0]), layers[top, DENSITY]
-        cosh, sinh, _, _ = kept_wave(kept, KEPT * top + P_WAVE, a)
+        cosh, sinh, _, _ = kept_quartet(kept, KEPT * top + P_WAVE, a)
         pressure, heave = cosh * pressure - density * sinh * heave, cosh * heave - a * sinh * pressure / density
         size = magnitude(pressure) + magnitude(heave)
         pressure, heave, top = pressure / size, heave / size, top + 1
@@ -52,9 +52,9 @@ def ellipticity(stack: Stack, trial: Trial, kept: Floats) -> Lanes:
         df, dg = up - slowness2 * g, along - f
 
         a, b = vertical2(trial, p_slowness2), vertical2(trial, s_slowness2)
-        cosh, sinh, p_scale, _ = kept_wave(kept, KEPT * index + P_WAVE, a)
+        cosh, sinh, p_scale, _ = kept_quartet(kept, KEPT * index + P_WAVE, a)
         f, df = cosh * f + sinh * df, a * sinh * f + cosh * df
-        cosh, sinh, s_scale, _ = kept_wave(kept, KEPT * index + S_WAVE, b)
+        cosh, sinh, s_scale, _ = kept_quartet(kept, KEPT * index + S_WAVE, b)
         lag = p_scale / s_scale
         if any_positive(_FAINT - magnitude(p_scale)):
             faint = oscillation(filled(1.0), (_decay(a) - _decay(b)) * trial[0] * layers[index, THICKNESS])[2]

@@ -8,21 +8,29 @@ import math
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel, kernel
-from seisweep_kernels.lanes import filled, magnitude
+from seisweep_kernels.lanes import any_positive, filled, magnitude
 from seisweep_kernels.surface_waves.flat.duals import Number, fetch, fixed, put, reciprocal, root_of, value_of
-from seisweep_kernels.surface_waves.flat.oscillation import oscillation_with_slope
-from seisweep_kernels.surface_waves.flat.secular import (
-    RESCALED_EVERY,
+from seisweep_kernels.surface_waves.flat.minors import (
+    Layer,
     Minors,
+    Quartet,
+    Wave,
     across_contact,
+    chosen_quartet,
+    decay_differences,
+    entering,
+    first_row,
     half_space,
+    products,
     scaled,
     size_of,
-    through_p,
-    through_s,
-    transposed,
+    stiffness,
+    through_layer,
+    times_matrix,
     without_shear,
 )
+from seisweep_kernels.surface_waves.flat.oscillation import oscillation_with_slope
+from seisweep_kernels.surface_waves.flat.secular import RESCALED_EVERY
 from seisweep_kernels.surface_waves.flat.stack import (
     ANISOTROPY,
     DENSITY,
@@ -40,53 +48,121 @@ from seisweep_kernels.surface_waves.flat.stack import (
 # Numbers kept for each layer.
 BY_P_MODULUS, BY_RIGIDITY, BY_DENSITY, _FACTOR = range(4)
 P_WAVE, S_WAVE = 4, 8  # what `oscillation_with_slope` gave
-_AT_BOTTOM, _AT_TOP = 12, 17
-KEPT = 22
+_FIRST_ROW, _AT_BOTTOM, _AT_TOP = 12, 16, 21
+KEPT = 26
 
 
 @inline_kernel
-def _keep_minors(kept: Floats, at: int, minors: Minors) -> None:
-    for offset in range(5):
-        put(kept, at + offset, minors[offset])
+def _keep(kept: Floats, at: int, numbers: tuple[Number, ...]) -> None:
+    for offset in range(len(numbers)):
+        put(kept, at + offset, numbers[offset])
 
 
 @inline_kernel
-def _kept_minors(kept: Floats, at: int, like: Number) -> Minors:
-    first = kept_wave(kept, at, like)
-    return first[0], first[1], first[2], first[3], fetch(kept, at + 4, like)
-
-
-@kernel
-def _keep_wave(kept: Floats, at: int, a: Number, length: Number) -> None:
-    wave = oscillation_with_slope(a, length)
-    for offset in range(4):
-        put(kept, at + offset, wave[offset])
-
-
-@inline_kernel
-def kept_wave(kept: Floats, at: int, like: Number) -> tuple[Number, Number, Number, Number]:
+def kept_quartet(kept: Floats, at: int, like: Number) -> Quartet:
     return fetch(kept, at, like), fetch(kept, at + 1, like), fetch(kept, at + 2, like), fetch(kept, at + 3, like)
 
 
 @inline_kernel
-def _wave_slopes(
-    wave: tuple[Number, ...], a: Number, length: Number, by_cosh: Number, by_sinh: Number, by_a_sinh: Number
-) -> tuple[Number, Number]:
-    """The derivatives by a and by the logarithm of the length, from those by C, S and a S."""
-    cosh, sinh, _, sinh_slope = wave
-    by_a = 0.5 * (by_cosh * length * sinh + by_a_sinh * (sinh + length * cosh)) + by_sinh * sinh_slope
-    return by_a, length * (a * (by_cosh * sinh + by_a_sinh * cosh) + by_sinh * cosh)
+def _kept_minors(kept: Floats, at: int, like: Number) -> Minors:
+    first = kept_quartet(kept, at, like)
+    return first[0], first[1], first[2], first[3], fetch(kept, at + 4, like)
 
 
 @inline_kernel
-def _back_through_p(
-    adjoint: Minors, before: Minors, wave: tuple[Number, ...], a: Number, length: Number
-) -> tuple[Minors, Number, Number]:
-    by_cosh = adjoint[0] * before[0] + adjoint[1] * before[1] + adjoint[2] * before[2] + adjoint[3] * before[3]
-    by_sinh = adjoint[0] * before[2] + adjoint[1] * before[3]
-    by_a_sinh = adjoint[2] * before[0] + adjoint[3] * before[1]
-    by_a, by_length = _wave_slopes(wave, a, length, by_cosh, by_sinh, by_a_sinh)
-    return through_p(adjoint, wave[0], a * wave[1], wave[1], wave[2]), by_a, by_length
+def _back_through_wave(
+    wave: Wave, a: Number, length: Number, by_cosh: Number, by_sinh: Number
+) -> tuple[Number, Number]:
+    """The derivatives by a and by the logarithm of the length, from those by C and S."""
+    cosh, sinh, _, sinh_slope = wave
+    return 0.5 * by_cosh * length * sinh + by_sinh * sinh_slope, length * (a * by_cosh * sinh + by_sinh * cosh)
+
+
+@inline_kernel
+def _back_through_first_row(
+    by_row: Quartet, row: Quartet, layer: Layer, p_wave: Wave, s_wave: Wave
+) -> tuple[Quartet, Quartet]:
+    """The derivatives by the four products; and, at fixed products, those by the squared horizontal slowness, by the
+    squared slownesses of P and S with their signs turned, and by the logarithm of the length.
+    """
+    slowness2, a, b = layer[0], layer[1], layer[2]
+    _, ss, cs, sc = products(p_wave, s_wave)
+    by_versine, by_slowness2 = by_row[1] - 2.0 * slowness2 * by_row[0], ss * by_row[1] + cs * by_row[2] + sc * by_row[3]
+    by_products = (
+        by_versine,
+        (a * b + slowness2 * slowness2) * by_row[0] - slowness2 * by_row[1],
+        b * by_row[3] - slowness2 * by_row[2],
+        a * by_row[2] - slowness2 * by_row[3],
+    )
+    by_a, by_b = b * ss * by_row[0] + sc * by_row[2], a * ss * by_row[0] + cs * by_row[3]
+    direct = by_a + by_b - by_slowness2 - 2.0 * row[1] * by_row[0], by_a, by_b, 0.0 * a
+    if any_positive(stiffness(layer)):
+        p_decay, s_decay, gap, deficit, versine, sinh = decay_differences(layer, p_wave[2], s_wave[2])
+        by_deficit = 2.0 * deficit * ss * by_row[0] - by_slowness2
+        by_lag = by_versine * sinh + (p_decay * by_row[2] - s_decay * by_row[3]) * (versine + p_wave[2] * s_wave[2])
+        by_contrast = (by_deficit * gap + by_lag * layer[5]) * reciprocal(p_decay + s_decay)
+        by_a = 0.5 * (sinh * by_row[2] - by_contrast * gap) * reciprocal(p_decay)
+        by_b = -0.5 * (sinh * by_row[3] + by_contrast * gap) * reciprocal(s_decay)
+        stiff_by_products = (
+            0.0 * a,
+            deficit * (deficit * by_row[0] - by_row[1]),
+            -1.0 * deficit * by_row[2],
+            -1.0 * deficit * by_row[3],
+        )
+        stiff_direct = (
+            by_a + by_b - 2.0 * versine * by_row[0],
+            by_a - 0.5 * by_deficit + by_contrast,
+            by_b - 0.5 * by_deficit - by_contrast,
+            by_lag * gap * layer[5],
+        )
+        by_products = chosen_quartet(stiffness(layer), stiff_by_products, by_products)
+        direct = chosen_quartet(stiffness(layer), stiff_direct, direct)
+    return by_products, direct
+
+
+@inline_kernel
+def _back_through_layer(adjoint: Minors, layer: Layer, solid: bool, kept: Floats, at: int) -> tuple[Minors, Quartet]:
+    """The adjoint at the layer's bottom, and the whole of the derivatives that `_back_through_first_row` lists last."""
+    slowness2, a, b, _, _, length = layer
+    p_wave, s_wave = kept_quartet(kept, at + P_WAVE, a), kept_quartet(kept, at + S_WAVE, a)
+    row, bottom = kept_quartet(kept, at + _FIRST_ROW, a), _kept_minors(kept, at + _AT_BOTTOM, a)
+    x, y = entering(bottom, slowness2), (adjoint[0], adjoint[1] + adjoint[2], adjoint[4], adjoint[3])
+    by_row = y[0] * x[0], y[0] * x[1] + y[1] * x[0], y[0] * x[2] + y[2] * x[0], y[0] * x[3] + y[3] * x[0]
+    (by_cc, by_ss, by_cs, by_sc), direct = _back_through_first_row(by_row, row, layer, p_wave, s_wave)
+    by_cc = by_cc + y[2] * x[3] + y[3] * x[2]
+    by_ss = by_ss + y[1] * x[1] + a * y[2] * x[2] + b * y[3] * x[3]
+    by_cs, by_sc = by_cs + y[1] * x[2] + y[2] * x[1], by_sc + y[1] * x[3] + y[3] * x[1]
+    by_a, by_p_length = _back_through_wave(
+        p_wave, a, length, by_cc * s_wave[0] + by_cs * s_wave[1], by_sc * s_wave[0] + by_ss * s_wave[1]
+    )
+    by_b, by_s_length = _back_through_wave(
+        s_wave,
+        b,
+        length if solid else 0.0 * length,
+        by_cc * p_wave[0] + by_sc * p_wave[1],
+        by_cs * p_wave[0] + by_ss * p_wave[1],
+    )
+    ss, scale = p_wave[1] * s_wave[1], p_wave[2] * s_wave[2]
+    by_a, by_b = by_a + ss * y[2] * x[2], by_b + ss * y[3] * x[3]
+    by_x = times_matrix(y, row, layer, p_wave, s_wave)
+    by_vu, by_ug = scale * adjoint[0] + by_x[1], scale * adjoint[1] + 2.0 * slowness2 * by_x[1]
+    return (by_vu, by_ug, scale * adjoint[2] + by_x[0], by_x[2], by_x[3]), (
+        direct[0] + by_a + by_b + 2.0 * bottom[1] * by_x[1],
+        direct[1] + by_a,
+        direct[2] + by_b,
+        direct[3] + by_p_length + by_s_length,
+    )
+
+
+@inline_kernel
+def _back_through_half_space(adjoint: Minors, top: Minors, solid: bool) -> Quartet:
+    zero = fixed(filled(0.0), top[0])
+    if not solid:
+        by_a = 0.5 * adjoint[0] * reciprocal(top[0])
+        return by_a, by_a, zero, zero
+    by_a = 0.5 * (adjoint[4] + adjoint[0] * top[3]) * reciprocal(top[4])
+    by_b = 0.5 * (adjoint[3] + adjoint[0] * top[4]) * reciprocal(top[3])
+    return by_a + by_b - adjoint[0], by_a, by_b, zero
 
 
 @inline_kernel
@@ -94,73 +170,66 @@ def _back_across_contact(
     adjoint: Minors, below: Minors, ratio: float, jump: Number, slowness2: Number
 ) -> tuple[Minors, Number, Number, Number]:
     """The adjoint below the contact, and the derivatives by the ratio, the jump and the squared slowness."""
-    fg, fdg, dfg, dfdg, dgg = below
-    mixed = fg - dgg
-    motion = dfdg - slowness2 * (mixed - dgg)
-    new_mixed = ratio * mixed + jump * motion
-    both = ratio * mixed + new_mixed
-    new_fg = ratio * ratio * fg - jump * slowness2 * both
-
-    by_new_fg = adjoint[0] + adjoint[4] - slowness2 * adjoint[3]
-    by_both = -1.0 * by_new_fg * jump * slowness2
-    by_new_mixed = 2.0 * slowness2 * adjoint[3] - adjoint[4] + by_both
-    by_motion = adjoint[3] + jump * by_new_mixed
-    by_mixed = ratio * (by_new_mixed + by_both) - slowness2 * by_motion
+    vu, ug, fg, fdg, dfg = below
+    both, by_both = 2 * ratio * ug + jump * vu, -1.0 * adjoint[2] * jump * slowness2
+    by_new_ug = adjoint[1] + by_both
+    by_ug = by_new_ug + by_both
     return (
         (
-            ratio * ratio * by_new_fg + by_mixed,
-            ratio * adjoint[1],
-            ratio * adjoint[2],
-            by_motion,
-            slowness2 * by_motion - by_mixed,
+            adjoint[0] + jump * by_new_ug,
+            ratio * by_ug,
+            ratio * ratio * adjoint[2],
+            ratio * adjoint[3],
+            ratio * adjoint[4],
         ),
-        2 * ratio * fg * by_new_fg + mixed * (by_new_mixed + by_both) + adjoint[1] * fdg + adjoint[2] * dfg,
-        motion * by_new_mixed - slowness2 * both * by_new_fg,
-        adjoint[3] * (2.0 * new_mixed - new_fg) - jump * both * by_new_fg - (mixed - dgg) * by_motion,
+        2 * ratio * fg * adjoint[2] + ug * by_ug + adjoint[3] * fdg + adjoint[4] * dfg,
+        vu * by_new_ug - slowness2 * both * adjoint[2],
+        -1.0 * jump * both * adjoint[2],
     )
 
 
 @kernel
 def _rayleigh_up(stack: Stack, trial: Trial, kept: Floats) -> None:
     layers, slowness2 = stack.layers, trial[2] + trial[3]
+    zero, one = fixed(filled(0.0), slowness2), fixed(filled(1.0), slowness2)
     p_slowness2, s_slowness2, rigidity_below = material(stack, stack.last, trial[1])
-    minors = half_space(vertical2(trial, p_slowness2), trial[3], layers[stack.last, RIGIDITY] > 0)
-    _keep_minors(kept, KEPT * stack.last + _AT_TOP, minors)
+    minors = half_space(slowness2, vertical2(trial, p_slowness2), trial[3], layers[stack.last, RIGIDITY] > 0)
+    _keep(kept, KEPT * stack.last + _AT_TOP, minors)
     for index in range(stack.last - 1, -1, -1):
         p_slowness2, s_slowness2, rigidity = material(stack, index, trial[1])
         at, lightness, length = KEPT * index, layers[index + 1, LIGHTNESS], trial[0] * layers[index, THICKNESS]
-        jump, rigidity_below = 2 * lightness * (rigidity_below - rigidity), rigidity
+        jump, rigidity_below, solid = 2 * lightness * (rigidity_below - rigidity), rigidity, layers[index, RIGIDITY] > 0
         minors = across_contact(minors, layers[index + 1, DENSITY] * lightness, jump, slowness2)
-        if layers[index, RIGIDITY] == 0 and layers[index + 1, RIGIDITY] > 0:
+        if not solid and layers[index + 1, RIGIDITY] > 0:
             minors = without_shear(minors)
-        _keep_minors(kept, at + _AT_BOTTOM, minors)
         a, b = vertical2(trial, p_slowness2), vertical2(trial, s_slowness2)
-        _keep_wave(kept, at + P_WAVE, a, length)
-        cosh, sinh, scale, _ = kept_wave(kept, at + P_WAVE, a)
-        minors = through_p(minors, cosh, sinh, a * sinh, scale)
-        if layers[index, RIGIDITY] > 0:
-            _keep_wave(kept, at + S_WAVE, b, length)
-            cosh, sinh, scale, _ = kept_wave(kept, at + S_WAVE, b)
-            minors = through_s(minors, cosh, sinh, b * sinh, scale)
+        p_wave = oscillation_with_slope(a, length)
+        s_wave = oscillation_with_slope(b, length) if solid else (one, zero, one, zero)
+        layer = slowness2, a, b, p_slowness2, s_slowness2, length
+        row = first_row(layer, p_wave, s_wave)
+        _keep(kept, at + _AT_BOTTOM, minors)
+        _keep(kept, at + P_WAVE, p_wave)
+        _keep(kept, at + S_WAVE, s_wave)
+        _keep(kept, at + _FIRST_ROW, row)
+        minors = through_layer(minors, row, layer, p_wave, s_wave)
         if index % RESCALED_EVERY == RESCALED_EVERY - 1:
-            values = value_of(minors[0]), value_of(minors[1]), value_of(minors[2]), value_of(minors[3])
-            factor = fixed(1.0 / size_of(values), a)
+            factor = fixed(1.0 / size_of(minors), a)
             minors = scaled(minors, factor)
             put(kept, at + _FACTOR, factor)
-        _keep_minors(kept, at + _AT_TOP, minors)
+        _keep(kept, at + _AT_TOP, minors)
 
 
 @kernel
 def _rayleigh_down(stack: Stack, trial: Trial, kept: Floats) -> tuple[Number, Number]:
     layers, slowness2 = stack.layers, trial[2] + trial[3]
     zero, one = fixed(filled(0.0), slowness2), fixed(filled(1.0), slowness2)
-    adjoint = (one, zero, zero, zero, zero) if layers[0, RIGIDITY] > 0 else (zero, one, zero, zero, zero)
+    adjoint = (zero, zero, one, zero, zero) if layers[0, RIGIDITY] > 0 else (zero, zero, zero, one, zero)
     by_slowness2 = by_thickness = rigidity_above = zero
     for index in range(stack.last + 1):
         p_slowness2, s_slowness2, rigidity = material(stack, index, trial[1])
         at, lightness, solid = KEPT * index, layers[index, LIGHTNESS], layers[index, RIGIDITY] > 0
         if solid and index and layers[index - 1, RIGIDITY] == 0:
-            adjoint = adjoint[1], zero, adjoint[3], zero, zero
+            adjoint = zero, zero, adjoint[3], zero, adjoint[0]
         ratio, jump = layers[index, DENSITY] * lightness, 2 * lightness * (rigidity - rigidity_above)
         top = _kept_minors(kept, at + _AT_TOP, zero)
         adjoint, by_ratio, by_jump, direct = _back_across_contact(adjoint, top, ratio, jump, slowness2)
@@ -172,28 +241,20 @@ def _rayleigh_down(stack: Stack, trial: Trial, kept: Floats) -> tuple[Number, Nu
             by_rigidity_above = fetch(kept, above + BY_RIGIDITY, zero) - 2 * lightness * by_jump * rigidity_above
             put(kept, above + BY_RIGIDITY, by_rigidity_above)
 
-        a, b, by_b, rigidity_above = vertical2(trial, p_slowness2), vertical2(trial, s_slowness2), zero, rigidity
-        if index == stack.last and solid:
-            by_a = 0.5 * (adjoint[2] + adjoint[3] * top[1]) * reciprocal(top[2])
-            by_b = 0.5 * (adjoint[1] + adjoint[3] * top[2]) * reciprocal(top[1])
-        elif index == stack.last:
-            by_a = 0.5 * adjoint[3] * reciprocal(top[3])
+        if index == stack.last:
+            inside = _back_through_half_space(adjoint, top, solid)
         else:
             if index % RESCALED_EVERY == RESCALED_EVERY - 1:
                 adjoint = scaled(adjoint, fetch(kept, at + _FACTOR, zero))
-            bottom, p_wave = _kept_minors(kept, at + _AT_BOTTOM, zero), kept_wave(kept, at + P_WAVE, zero)
-            length = trial[0] * layers[index, THICKNESS]
-            if solid:
-                middle = transposed(through_p(bottom, p_wave[0], p_wave[1], a * p_wave[1], p_wave[2]))
-                s_wave = kept_wave(kept, at + S_WAVE, zero)
-                adjoint, by_b, by_length = _back_through_p(transposed(adjoint), middle, s_wave, b, length)
-                adjoint, by_thickness = transposed(adjoint), by_thickness + by_length
-            adjoint, by_a, by_length = _back_through_p(adjoint, bottom, p_wave, a, length)
-            by_thickness = by_thickness + by_length
-        by_slowness2 = by_slowness2 + direct + by_a + by_b
-        put(kept, at + BY_P_MODULUS, by_a * p_slowness2)
-        put(kept, at + BY_RIGIDITY, by_rigidity + by_b * s_slowness2)
-        put(kept, at + BY_DENSITY, by_density)
+            a, b = vertical2(trial, p_slowness2), vertical2(trial, s_slowness2)
+            layer = slowness2, a, b, p_slowness2, s_slowness2, trial[0] * layers[index, THICKNESS]
+            adjoint, inside = _back_through_layer(adjoint, layer, solid, kept, at)
+        by_slowness2, by_thickness, rigidity_above = (
+            by_slowness2 + direct + inside[0],
+            by_thickness + inside[3],
+            rigidity,
+        )
+        _keep(kept, at, (inside[1] * p_slowness2, by_rigidity + inside[2] * s_slowness2, by_density))
     return by_slowness2, by_thickness
 
 
@@ -214,8 +275,9 @@ def _love(stack: Stack, trial: Trial, kept: Floats) -> tuple[Number, Number]:
         put(kept, at + _FACTOR, factor)
         put(kept, at + _AT_BOTTOM, motion)
         put(kept, at + _AT_BOTTOM + 1, strain)
-        _keep_wave(kept, at + S_WAVE, b, trial[0] * layers[index, THICKNESS])
-        cosh, sinh, _, _ = kept_wave(kept, at + S_WAVE, zero)
+        wave = oscillation_with_slope(b, trial[0] * layers[index, THICKNESS])
+        _keep(kept, at + S_WAVE, wave)
+        cosh, sinh, _, _ = wave
         motion, traction = cosh * motion + sinh * strain, rigidity * (b * sinh * motion + cosh * strain)
 
     by_motion, by_traction, by_slowness2, by_thickness = zero, one, zero, zero
@@ -228,9 +290,10 @@ def _love(stack: Stack, trial: Trial, kept: Floats) -> tuple[Number, Number]:
             by_b = 0.5 * by_density * reciprocal(b)
         else:
             motion, strain = fetch(kept, at + _AT_BOTTOM, zero), fetch(kept, at + _AT_BOTTOM + 1, zero)
-            wave, by_strain = kept_wave(kept, at + S_WAVE, zero), by_traction * rigidity
+            wave, by_strain = kept_quartet(kept, at + S_WAVE, zero), by_traction * rigidity
             by_cosh, length = by_motion * motion + by_strain * strain, trial[0] * layers[index, THICKNESS]
-            by_b, by_length = _wave_slopes(wave, b, length, by_cosh, by_motion * strain, by_strain * motion)
+            by_b, by_length = _back_through_wave(wave, b, length, by_cosh, by_motion * strain + b * by_strain * motion)
+            by_b = by_b + wave[1] * by_strain * motion
             by_density = wave[1] * (b * by_strain * motion - by_motion * strain)
             by_thickness, factor = by_thickness + by_length, fetch(kept, at + _FACTOR, zero)
             by_motion, by_traction = (

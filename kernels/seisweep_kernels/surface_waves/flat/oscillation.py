@@ -21,7 +21,7 @@ _SINH_CURVATURE = tuple(n * (n - 1) / math.factorial(2 * n + 1) for n in range(7
 
 
 @inline_kernel
-def _series(terms: tuple[float, ...], y: Lanes) -> Lanes:
+def series(terms: tuple[float, ...], y: Lanes) -> Lanes:
     total = filled(terms[0])
     for term in terms[1:]:
         total = total * y + term
@@ -36,7 +36,7 @@ def oscillation(a: Lanes, x: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     steps = nearest_integer(argument * if_positive(a, 1 / math.log(2.0), 1 / math.pi))
     rest = argument - steps * if_positive(a, math.log(2.0), math.pi)
     y = rest * rest * if_positive(a, 1.0, -1.0)
-    even, odd = _series(_COSH, y), rest * _series(_SINH, y)
+    even, odd = series(_COSH, y), rest * series(_SINH, y)
 
     halved = power_of_two(if_positive(steps - _MOST_HALVINGS, -_MOST_HALVINGS, 0.0 - steps))
     decay = (even - odd) * halved
@@ -57,9 +57,9 @@ def oscillation_with_slope(a: Number, x: Number) -> tuple[Number, Number, Number
     cosh, sinh, scale, _ = oscillation(a0, x0)
     y, cube, cosh_slope, half_inverse = a0 * x0 * x0, scale * x0 * x0 * x0, 0.5 * x0 * sinh, 0.5 / a0
     small = _SERIES_BELOW - magnitude(y)
-    slope = if_positive(small, cube * _series(_SINH_SLOPE, y), (x0 * cosh - sinh) * half_inverse)
+    slope = if_positive(small, cube * series(_SINH_SLOPE, y), (x0 * cosh - sinh) * half_inverse)
     curvature = if_positive(
-        small, cube * x0 * x0 * _series(_SINH_CURVATURE, y), (x0 * cosh_slope - 3.0 * slope) * half_inverse
+        small, cube * x0 * x0 * series(_SINH_CURVATURE, y), (x0 * cosh_slope - 3.0 * slope) * half_inverse
     )
     return (
         chained(cosh, a, cosh_slope, x, a0 * sinh),

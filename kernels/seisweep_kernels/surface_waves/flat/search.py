@@ -7,7 +7,7 @@ import math
 
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.compilation import entry_kernel, kernel
-from seisweep_kernels.lanes import WIDTH, Lanes, any_positive, filled, if_positive, load, square_root, store
+from seisweep_kernels.lanes import WIDTH, Lanes, any_positive, filled, if_positive, load, magnitude, square_root, store
 from seisweep_kernels.surface_waves.flat.bracket import (
     BRACKET_ROWS,
     FAST_END,
@@ -92,6 +92,8 @@ def find_roots(
             _describe(stack, batch, lanes, kept, result)
             lanes = 0
     for at in range(result.shape[1]):
+        if result[OUTCOME, at] == FOUND and limits.reliable2 * result[PHASE_VELOCITY, at] ** 2 < 1:
+            result[OUTCOME, at] = UNSETTLED
         missing += result[OUTCOME, at] != FOUND
     return missing
 
@@ -199,6 +201,10 @@ def _describe(stack: Stack, batch: Floats, lanes: int, kept: Floats, result: Flo
     repeat_first_lane(batch, lanes)
     trial = trial_at(stack, batch, load(batch, ROOT))
     by_slowness2, by_frequency = sensitivity(stack, trial, kept)
+    if any_positive(1e-300 - magnitude(by_slowness2)):  # a double root, hit exactly
+        store(batch, ROOT, load(batch, ROOT) * if_positive(1e-300 - magnitude(by_slowness2), 1 + 1e-14, 1.0))
+        trial = trial_at(stack, batch, load(batch, ROOT))
+        by_slowness2, by_frequency = sensitivity(stack, trial, kept)
     slowness2 = trial[2] + trial[3]
     slowness = square_root(slowness2)
     store(batch, PHASE_VELOCITY, 1.0 / slowness)
@@ -207,6 +213,7 @@ def _describe(stack: Stack, batch: Floats, lanes: int, kept: Floats, result: Flo
     store(batch, ELLIPTICITY, filled(math.nan) if stack.love else ellipticity(stack, trial, kept))
     for lane in range(lanes):
         at = int(batch[LEVEL, lane])
+        result[DECAY, at] = batch[ROOT, lane]
         result[PHASE_VELOCITY, at], result[GROUP_VELOCITY, at] = (
             batch[PHASE_VELOCITY, lane],
             batch[GROUP_VELOCITY, lane],

@@ -1,19 +1,22 @@
 """The size of the secular function at a trial, and the number of modes slower than it.
 
-In a layer, motion is a P potential f and an S potential g with f'' = a f and g'' = b g, where primes are derivatives
-by omega times height. The two solutions that decay at depth are carried upward as their five independent minors,
-
-    (f g, f g', f' g, f' g', g' g),
-
-which neither overflow nor lose the weaker solution (Dunkin 1965; Buchen and Ben-Hador 1996). The second minor
-vanishes at a height where the ground below has a mode with no horizontal motion and no pressure on top. No contact
-changes its sign, and within a layer P and S act on it in turn as plain oscillators, so its zeros are counted as in
-Sturm's theorem however thick the layer. That gives the number of modes of lower frequency at the trial's wavenumber.
+The minor f g' vanishes at a height where the ground below has a mode with no horizontal motion and no pressure on top.
+No contact changes its sign, and within a layer P and S act on it in turn as plain oscillators, so its zeros are
+counted as in Sturm's theorem however thick the layer. That gives the number of modes of lower frequency at the
+trial's wavenumber.
 """
 
 from seisweep_kernels.compilation import inline_kernel, kernel
 from seisweep_kernels.lanes import Lanes, filled, if_positive, magnitude, square_root
-from seisweep_kernels.surface_waves.flat.duals import Number, fixed, root_of
+from seisweep_kernels.surface_waves.flat.minors import (
+    across_contact,
+    first_row,
+    half_space,
+    scaled,
+    size_of,
+    through_layer,
+    without_shear,
+)
 from seisweep_kernels.surface_waves.flat.oscillation import oscillation
 from seisweep_kernels.surface_waves.flat.stack import (
     ANISOTROPY,
@@ -27,71 +30,8 @@ from seisweep_kernels.surface_waves.flat.stack import (
     vertical2,
 )
 
-Minors = tuple[Number, Number, Number, Number, Number]
-
 RESCALED_EVERY = 8  # layers
 _LARGEST_SCALE = 1e100
-
-
-@inline_kernel
-def half_space(a: Number, b: Number, solid: bool) -> Minors:
-    zero, one, p_decay = fixed(filled(0.0), a), fixed(filled(1.0), a), root_of(a)
-    if not solid:
-        return zero, one, zero, p_decay, zero
-    s_decay = root_of(b)
-    return one, s_decay, p_decay, p_decay * s_decay, zero
-
-
-@inline_kernel
-def across_contact(minors: Minors, ratio: float, jump: Number, slowness2: Number) -> Minors:
-    """`ratio` is the density below, and `jump` twice the rigidity's excess below, both over the density above."""
-    fg, fdg, dfg, dfdg, dgg = minors
-    mixed = fg - dgg
-    motion = dfdg - slowness2 * (mixed - dgg)
-    new_mixed = ratio * mixed + jump * motion
-    fg = ratio * ratio * fg - jump * slowness2 * (ratio * mixed + new_mixed)
-    dgg = fg - new_mixed
-    return fg, ratio * fdg, ratio * dfg, motion + slowness2 * (new_mixed - dgg), dgg
-
-
-@inline_kernel
-def through_p(minors: Minors, cosh: Number, sinh: Number, a_sinh: Number, scale: Number) -> Minors:
-    fg, fdg, dfg, dfdg, dgg = minors
-    return (
-        cosh * fg + sinh * dfg,
-        cosh * fdg + sinh * dfdg,
-        a_sinh * fg + cosh * dfg,
-        a_sinh * fdg + cosh * dfdg,
-        scale * dgg,
-    )
-
-
-@inline_kernel
-def transposed(minors: Minors) -> Minors:
-    """With the parts of P and S exchanged."""
-    return minors[0], minors[2], minors[1], minors[3], minors[4]
-
-
-@inline_kernel
-def through_s(minors: Minors, cosh: Number, sinh: Number, b_sinh: Number, scale: Number) -> Minors:
-    return transposed(through_p(transposed(minors), cosh, sinh, b_sinh, scale))
-
-
-@inline_kernel
-def without_shear(minors: Minors) -> Minors:
-    """On entering a fluid from a solid: the one solution free of shear traction, and slip."""
-    zero = fixed(filled(0.0), minors[0])
-    return zero, minors[0], zero, minors[2], zero
-
-
-@inline_kernel
-def scaled(minors: Minors, factor: Number) -> Minors:
-    return factor * minors[0], factor * minors[1], factor * minors[2], factor * minors[3], factor * minors[4]
-
-
-@inline_kernel
-def size_of(minors: tuple[Lanes, ...]) -> Lanes:
-    return magnitude(minors[0]) + magnitude(minors[1]) + magnitude(minors[2]) + magnitude(minors[3]) + 1e-100
 
 
 @inline_kernel
@@ -121,7 +61,7 @@ def _rayleigh(stack: Stack, trial: Trial) -> tuple[Lanes, Lanes]:
     layers, slowness2 = stack.layers, trial[2] + trial[3]
     p_slowness2, s_slowness2, rigidity_below = material(stack, stack.last, trial[1])
     solid = layers[stack.last, RIGIDITY] > 0
-    minors = half_space(vertical2(trial, p_slowness2), trial[3], solid)
+    minors = half_space(slowness2, vertical2(trial, p_slowness2), trial[3], solid)
     count, turns, removed = filled(0.0), filled(0.0), filled(1.0)
     for index in range(stack.last - 1, -1, -1):
         p_slowness2, s_slowness2, rigidity = material(stack, index, trial[1])
@@ -130,29 +70,27 @@ def _rayleigh(stack: Stack, trial: Trial) -> tuple[Lanes, Lanes]:
         minors = across_contact(minors, layers[index + 1, DENSITY] * lightness, jump, slowness2)
         solid_below, solid, rigidity_below = solid, layers[index, RIGIDITY] > 0, rigidity
         if solid_below and not solid:
-            count += 1.0 - _changed(minors[0], minors[1])
+            count += 1.0 - _changed(minors[2], minors[3])
             minors = without_shear(minors)
         elif solid and not solid_below:
             count += 1.0  # a sliver of solid on a fluid bends freely
 
-        a, before = vertical2(trial, p_slowness2), minors[1]
-        cosh, sinh, scale, half_turns = oscillation(a, length)
-        minors = through_p(minors, cosh, sinh, a * sinh, scale)
-        count += _signed(_changed(before, minors[1]), sinh)
-        turns += half_turns
-        if solid:
-            b, before = vertical2(trial, s_slowness2), minors[1]
-            cosh, sinh, scale, half_turns = oscillation(b, length)
-            minors = through_s(minors, cosh, sinh, b * sinh, scale)
-            count -= _signed(_changed(before, minors[1]), b * sinh)
-            turns += half_turns
+        a, b = vertical2(trial, p_slowness2), vertical2(trial, s_slowness2)
+        p_wave = oscillation(a, length)
+        s_wave = oscillation(b, length) if solid else (filled(1.0), filled(0.0), filled(1.0), filled(0.0))
+        layer = slowness2, a, b, p_slowness2, s_slowness2, length
+        before, dfdg = minors[3], minors[0] + slowness2 * (2.0 * minors[1] - minors[2])
+        minors = through_layer(minors, first_row(layer, p_wave, s_wave), layer, p_wave, s_wave)
+        after_p = p_wave[0] * before + p_wave[1] * dfdg if solid else minors[3]
+        count += _signed(_changed(before, after_p), p_wave[1]) - _signed(_changed(after_p, minors[3]), b * s_wave[1])
+        turns += p_wave[3] + s_wave[3]
         if index % RESCALED_EVERY == RESCALED_EVERY - 1:
             size = size_of(minors)
             minors, removed = scaled(minors, 1.0 / size), _bounded(removed * size)
     if not solid:
-        return count + turns, magnitude(minors[1]) * removed
+        return count + turns, magnitude(minors[3]) * removed
     minors = across_contact(minors, layers[0, DENSITY], 2.0 * rigidity_below, slowness2)
-    return count + turns + (1.0 - _changed(minors[0], minors[1])), magnitude(minors[0]) * removed
+    return count + turns + (1.0 - _changed(minors[2], minors[3])), magnitude(minors[2]) * removed
 
 
 @inline_kernel

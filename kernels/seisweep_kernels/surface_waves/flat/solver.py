@@ -14,7 +14,7 @@ from seisweep_kernels.surface_waves.flat.bracket import BRACKET_ROWS
 from seisweep_kernels.surface_waves.flat.derivatives import differentiate
 from seisweep_kernels.surface_waves.flat.gradient import KEPT
 from seisweep_kernels.surface_waves.flat.scan import POINT_COLUMNS, POINTS_PER_ROOT, SPARE_POINTS
-from seisweep_kernels.surface_waves.flat.stack import COLUMNS, MODEL_ROWS
+from seisweep_kernels.surface_waves.flat.stack import COLUMNS, MODEL_ROWS, SOURCE
 
 PROPERTIES = ("vp", "vs", "density")
 
@@ -56,9 +56,9 @@ class Solver:
         model = np.array([getattr(layers, name) for name in MODEL_ROWS], np.float64)
         self._problem = model, bool(love), bool(elastic), float(layers.reference_period_s)
         self._has_motion = not love or bool(model[2].any())
-        self._layers = np.empty((model.shape[1], COLUMNS))
+        self._layers = np.zeros((2 * model.shape[1], COLUMNS))
         self._batches = np.empty((2, BRACKET_ROWS, WIDTH))
-        self._kept = np.empty((2 * KEPT * model.shape[1], WIDTH))
+        self._kept = np.empty((2 * KEPT * len(self._layers), WIDTH))
 
     def roots(self, modes: Integers, periods_s: Floats) -> tuple[Roots, Missing]:
         """`modes` must rise."""
@@ -86,7 +86,7 @@ class Solver:
 
     def kernels(self, roots: Roots) -> Floats:
         """Derivatives at fixed period, as [phase or group, property, root, layer]. vs moves vsv and vsh alike."""
-        kernels = np.zeros((2, len(PROPERTIES), len(roots.mode), len(self._layers)))
+        kernels = np.zeros((2, len(PROPERTIES), len(roots.mode), self._problem[0].shape[1]))
         differentiate(*self._problem, roots.columns, self._layers, self._batches[0], self._kept, kernels)
         return kernels
 
@@ -95,5 +95,6 @@ class Solver:
         from seisweep_kernels.surface_waves.flat.eigenfunction import Eigenfunction  # scipy is slow to import
 
         _, love, _, reference_period_s = self._problem
+        layers = self._layers[: self._layers[:, SOURCE].argmax() + 1]
         for period_s, decay in zip(roots.period_s, roots.columns[search.DECAY], strict=True):
-            yield Eigenfunction(self._layers, love, period_s, reference_period_s, decay).shape(depths_km)
+            yield Eigenfunction(layers, love, period_s, reference_period_s, decay).shape(depths_km)

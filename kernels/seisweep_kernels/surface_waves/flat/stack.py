@@ -20,11 +20,13 @@ MODEL_ROWS = ("thickness_km", "vp_km_s", "vs_km_s", "vsh_km_s", "density_g_cm3",
 THICKNESS, DENSITY, RIGIDITY, P_SLOWNESS2, S_SLOWNESS2, P_LOSS, S_LOSS = range(7)
 LIGHTNESS = 7  # 1 / the density of the layer above; the vacuum counts as density 1
 ANISOTROPY = 8  # (vsh / vsv)^2
-COLUMNS = 9
+SOURCE = 9  # the layer of the model that this is, or is half of
+COLUMNS = 10
 
 _SOFTEST_MODULUS = 0.25  # the logarithmic law of attenuation is not followed below this share of a modulus
 # Backward waves need a soft layer that rings between stiffer or heavier ones, and are much faster than it.
 _FORWARD_ONLY_RATIO = 2.0
+_LARGEST_CONTRAST = 3000.0  # of vs to the phase velocity
 
 Trial = tuple[Number, Number, Number, Number]
 
@@ -41,19 +43,48 @@ class Stack(NamedTuple):
 class Bounds(NamedTuple):
     slowest2: float  # the squared slowness of the slowest body wave
     forward_only2: float  # above this squared slowness every mode travels forward
+    reliable2: float  # above this one, rounding in the stiffest layer could cost more than 1e-7
     largest_loss: float
     least_log_frequency: float  # the law of attenuation holds between these
     most_log_frequency: float
 
 
 @kernel
+def _cut(model: Floats, layers: Floats) -> int:
+    """Set the columns THICKNESS and SOURCE, and return the number of rows.
+
+    A layer that makes up most of a barrier between two slow ones is halved. Rounding in one half then decays in the
+    other; otherwise it would couple the two waveguides, and cost their nearly equal roots half their digits.
+    """
+    thickness, vs, last = model[0], model[2], model.shape[1] - 1
+    slowest_below = layers[:, DENSITY]  # free until `prepare` fills it
+    slowest_below[last] = vs[last]
+    for index in range(last - 1, -1, -1):
+        slowest_below[index] = min(vs[index], slowest_below[index + 1])
+    count, barrier_end, barrier_km, slowest_above, solid_above = 0, 0, 0.0, math.inf, False
+    for index in range(last + 1):
+        if index >= barrier_end:
+            barrier_end, barrier_km = index, 0.0
+            while barrier_end < last and vs[barrier_end] > max(slowest_above, slowest_below[barrier_end]):
+                barrier_end, barrier_km = barrier_end + 1, barrier_km + thickness[barrier_end]
+        buried_fluid = solid_above and vs[index] == 0 and index < last  # it parts two Scholte waves
+        parts = 2 if buried_fluid or (index < barrier_end and 2 * thickness[index] > barrier_km) else 1
+        for _ in range(parts):
+            layers[count, THICKNESS], layers[count, SOURCE] = thickness[index] / parts, index
+            count += 1
+        slowest_above, solid_above = min(slowest_above, vs[index]), solid_above or vs[index] > 0
+    return count
+
+
+@kernel
 def prepare(model: Floats, love: bool, elastic: bool, layers: Floats) -> Stack:
-    """Fill `layers`. For Love waves the model must have a solid."""
-    count, lossy = model.shape[1], False
-    for index in range(count):
-        row, vs, density = layers[index], model[2, index], model[4, index]
-        row[THICKNESS], row[DENSITY], row[RIGIDITY] = model[0, index], density, density * vs * vs
-        row[LIGHTNESS] = 1 / model[4, index - 1] if index else 1.0
+    """Fill `layers`, which has twice the model's rows. For Love waves the model must have a solid."""
+    count, lossy = _cut(model, layers), False
+    for place in range(count):
+        row, index = layers[place], int(layers[place, SOURCE])
+        vs, density = model[2, index], model[4, index]
+        row[DENSITY], row[RIGIDITY] = density, density * vs * vs
+        row[LIGHTNESS] = 1 / layers[place - 1, DENSITY] if place else 1.0
         row[S_SLOWNESS2] = row[S_LOSS] = row[P_LOSS] = row[ANISOTROPY] = 0.0
         row[P_SLOWNESS2] = 1 / (model[1, index] * model[1, index])
         if not elastic and model[5, index] > 0:
@@ -80,6 +111,7 @@ def prepare(model: Floats, love: bool, elastic: bool, layers: Floats) -> Stack:
 def bounds(stack: Stack) -> Bounds:
     slowest2 = softest2 = heaviest = largest_loss = 0.0
     least, most, solid_above, floating = -math.inf, math.inf, False, False
+    reliable2 = math.inf
     for index in range(stack.first, stack.last + 1):
         row = stack.layers[index]
         slowness2 = row[P_SLOWNESS2] if stack.love or row[RIGIDITY] == 0 else row[S_SLOWNESS2]
@@ -88,9 +120,10 @@ def bounds(stack: Stack) -> Bounds:
         floating |= solid_above and row[RIGIDITY] == 0
         solid_above |= row[RIGIDITY] > 0
         largest_loss = max(largest_loss, max(row[P_LOSS], row[S_LOSS]))
-        if stack.lossy and not stack.love and row[RIGIDITY] > 0:  # the bulk modulus must not fade either
+        if not stack.love and row[RIGIDITY] > 0:
+            reliable2 = min(reliable2, _LARGEST_CONTRAST**2 * row[S_SLOWNESS2])
             shear_share = 4 / 3 * row[P_SLOWNESS2] / row[S_SLOWNESS2]
-            bulk_loss = (row[P_LOSS] - shear_share * row[S_LOSS]) / (1 - shear_share)
+            bulk_loss = (row[P_LOSS] - shear_share * row[S_LOSS]) / (1 - shear_share)  # it must not fade either
             if bulk_loss > 0:
                 least = max(least, (_SOFTEST_MODULUS - 1) / bulk_loss)
             elif bulk_loss < 0:
@@ -98,7 +131,7 @@ def bounds(stack: Stack) -> Bounds:
     if largest_loss > 0:
         least = max(least, (_SOFTEST_MODULUS - 1) / largest_loss)
     forward_only2 = 0.0 if stack.love else math.inf if floating else softest2 / _FORWARD_ONLY_RATIO**2
-    return Bounds(slowest2, forward_only2, largest_loss, least, most)
+    return Bounds(slowest2, forward_only2, reliable2, largest_loss, least, most)
 
 
 @inline_kernel

@@ -24,13 +24,15 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n seisweep_proto/v1/arrivals.proto\x12\x0bseisweep.v1\"\n\n\x08\x41rrivalsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n seisweep_proto/v1/arrivals.proto\x12\x0bseisweep.v1\"\x84\x03\n\x08\x41rrivals\x12\x15\n\x08\x64\x65pth_km\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11receiver_depth_km\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x0c\x64istances_km\x18\x03 \x03(\x01\x12\x17\n\nduration_s\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x1a\n\rmin_amplitude\x18\x05 \x01(\x01H\x03\x88\x01\x01\x12\x1c\n\x0fmax_reflections\x18\x06 \x01(\x05H\x04\x88\x01\x01\x12\x0e\n\x06p_only\x18\x07 \x01(\x08\x12#\n\x05kinds\x18\x08 \x03(\x0e\x32\x14.seisweep.v1.RayKind\x12\r\n\x05\x63odes\x18\t \x03(\t\x12\x10\n\x08\x65\x61\x63h_ray\x18\n \x01(\x08\x12\x19\n\x0c\x66requency_hz\x18\x0b \x01(\x01H\x05\x88\x01\x01\x42\x0b\n\t_depth_kmB\x14\n\x12_receiver_depth_kmB\r\n\x0b_duration_sB\x10\n\x0e_min_amplitudeB\x12\n\x10_max_reflectionsB\x0f\n\r_frequency_hz*c\n\x07RayKind\x12\x18\n\x14RAY_KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0fRAY_KIND_DIRECT\x10\x01\x12\x16\n\x12RAY_KIND_REFLECTED\x10\x02\x12\x11\n\rRAY_KIND_HEAD\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.arrivals_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ARRIVALS']._serialized_start=49
-  _globals['_ARRIVALS']._serialized_end=59
+  _globals['_RAYKIND']._serialized_start=440
+  _globals['_RAYKIND']._serialized_end=539
+  _globals['_ARRIVALS']._serialized_start=50
+  _globals['_ARRIVALS']._serialized_end=438
 # @@protoc_insertion_point(module_scope)

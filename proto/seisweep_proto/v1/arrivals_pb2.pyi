@@ -3,32 +3,137 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _RayKind:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RayKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RayKind.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    RAY_KIND_UNSPECIFIED: _RayKind.ValueType  # 0
+    """Not valid."""
+    RAY_KIND_DIRECT: _RayKind.ValueType  # 1
+    """Never reflected, though it may be converted."""
+    RAY_KIND_REFLECTED: _RayKind.ValueType  # 2
+    """Reflected once or more."""
+    RAY_KIND_HEAD: _RayKind.ValueType  # 3
+    """Critically refracted along a boundary, with any reflections before and after."""
+
+class RayKind(_RayKind, metaclass=_RayKindEnumTypeWrapper):
+    """A kind of arrival in flat layers."""
+
+RAY_KIND_UNSPECIFIED: RayKind.ValueType  # 0
+"""Not valid."""
+RAY_KIND_DIRECT: RayKind.ValueType  # 1
+"""Never reflected, though it may be converted."""
+RAY_KIND_REFLECTED: RayKind.ValueType  # 2
+"""Reflected once or more."""
+RAY_KIND_HEAD: RayKind.ValueType  # 3
+"""Critically refracted along a boundary, with any reflections before and after."""
+Global___RayKind: _TypeAlias = RayKind  # noqa: Y015
+
 @_typing.final
 class Arrivals(_message.Message):
-    """Rays in flat layers."""
+    """The rays and head waves that reach receivers in flat layers within a record."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    DEPTH_KM_FIELD_NUMBER: _builtins.int
+    RECEIVER_DEPTH_KM_FIELD_NUMBER: _builtins.int
+    DISTANCES_KM_FIELD_NUMBER: _builtins.int
+    DURATION_S_FIELD_NUMBER: _builtins.int
+    MIN_AMPLITUDE_FIELD_NUMBER: _builtins.int
+    MAX_REFLECTIONS_FIELD_NUMBER: _builtins.int
+    P_ONLY_FIELD_NUMBER: _builtins.int
+    KINDS_FIELD_NUMBER: _builtins.int
+    CODES_FIELD_NUMBER: _builtins.int
+    EACH_RAY_FIELD_NUMBER: _builtins.int
+    FREQUENCY_HZ_FIELD_NUMBER: _builtins.int
+    depth_km: _builtins.float
+    """The source's depth. On an interface, it is in the layer below. Required."""
+    receiver_depth_km: _builtins.float
+    """The depth of every receiver. On an interface, they are in the layer below. Default: 0."""
+    duration_s: _builtins.float
+    """The latest time that is listed, from the origin time. Required."""
+    min_amplitude: _builtins.float
+    """The least amplitude that is listed, where a direct wave in a uniform solid has 1. Default: 0.001."""
+    max_reflections: _builtins.int
+    """The most reflections of a ray; a head wave's turn along its refractor is one. Default: no limit."""
+    p_only: _builtins.bool
+    """Leave out every ray that has an S leg."""
+    each_ray: _builtins.bool
+    """A row for each ray, not for each group of rays that start alike, end alike and take the same time."""
+    frequency_hz: _builtins.float
+    """At which head waves have their amplitudes, and by which a ray is near its critical distance. Default: 1."""
+    @_builtins.property
+    def distances_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Required."""
+
+    @_builtins.property
+    def kinds(self) -> _containers.RepeatedScalarFieldContainer[Global___RayKind.ValueType]:
+        """Default: all."""
+
+    @_builtins.property
+    def codes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """These rays alone, such as "P2d-P3h-P2u-P1u", in place of a search. Each leg is a wave, a layer and d, u or h."""
+
     def __init__(
         self,
+        *,
+        depth_km: _builtins.float | None = ...,
+        receiver_depth_km: _builtins.float | None = ...,
+        distances_km: _abc.Iterable[_builtins.float] | None = ...,
+        duration_s: _builtins.float | None = ...,
+        min_amplitude: _builtins.float | None = ...,
+        max_reflections: _builtins.int | None = ...,
+        p_only: _builtins.bool = ...,
+        kinds: _abc.Iterable[Global___RayKind.ValueType] | None = ...,
+        codes: _abc.Iterable[_builtins.str] | None = ...,
+        each_ray: _builtins.bool = ...,
+        frequency_hz: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_depth_km", b"_depth_km", "_duration_s", b"_duration_s", "_frequency_hz", b"_frequency_hz", "_max_reflections", b"_max_reflections", "_min_amplitude", b"_min_amplitude", "_receiver_depth_km", b"_receiver_depth_km", "depth_km", b"depth_km", "duration_s", b"duration_s", "frequency_hz", b"frequency_hz", "max_reflections", b"max_reflections", "min_amplitude", b"min_amplitude", "receiver_depth_km", b"receiver_depth_km"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth_km", b"_depth_km", "_duration_s", b"_duration_s", "_frequency_hz", b"_frequency_hz", "_max_reflections", b"_max_reflections", "_min_amplitude", b"_min_amplitude", "_receiver_depth_km", b"_receiver_depth_km", "codes", b"codes", "depth_km", b"depth_km", "distances_km", b"distances_km", "duration_s", b"duration_s", "each_ray", b"each_ray", "frequency_hz", b"frequency_hz", "kinds", b"kinds", "max_reflections", b"max_reflections", "min_amplitude", b"min_amplitude", "p_only", b"p_only", "receiver_depth_km", b"receiver_depth_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__depth_km: _TypeAlias = _typing.Literal["depth_km"]  # noqa: Y015
+    _WhichOneofArgType__depth_km: _TypeAlias = _typing.Literal["_depth_km", b"_depth_km"]  # noqa: Y015
+    _WhichOneofReturnType__duration_s: _TypeAlias = _typing.Literal["duration_s"]  # noqa: Y015
+    _WhichOneofArgType__duration_s: _TypeAlias = _typing.Literal["_duration_s", b"_duration_s"]  # noqa: Y015
+    _WhichOneofReturnType__frequency_hz: _TypeAlias = _typing.Literal["frequency_hz"]  # noqa: Y015
+    _WhichOneofArgType__frequency_hz: _TypeAlias = _typing.Literal["_frequency_hz", b"_frequency_hz"]  # noqa: Y015
+    _WhichOneofReturnType__max_reflections: _TypeAlias = _typing.Literal["max_reflections"]  # noqa: Y015
+    _WhichOneofArgType__max_reflections: _TypeAlias = _typing.Literal["_max_reflections", b"_max_reflections"]  # noqa: Y015
+    _WhichOneofReturnType__min_amplitude: _TypeAlias = _typing.Literal["min_amplitude"]  # noqa: Y015
+    _WhichOneofArgType__min_amplitude: _TypeAlias = _typing.Literal["_min_amplitude", b"_min_amplitude"]  # noqa: Y015
+    _WhichOneofReturnType__receiver_depth_km: _TypeAlias = _typing.Literal["receiver_depth_km"]  # noqa: Y015
+    _WhichOneofArgType__receiver_depth_km: _TypeAlias = _typing.Literal["_receiver_depth_km", b"_receiver_depth_km"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__depth_km) -> _WhichOneofReturnType__depth_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__duration_s) -> _WhichOneofReturnType__duration_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__frequency_hz) -> _WhichOneofReturnType__frequency_hz | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_reflections) -> _WhichOneofReturnType__max_reflections | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_amplitude) -> _WhichOneofReturnType__min_amplitude | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__receiver_depth_km) -> _WhichOneofReturnType__receiver_depth_km | None: ...
 
 Global___Arrivals: _TypeAlias = Arrivals  # noqa: Y015

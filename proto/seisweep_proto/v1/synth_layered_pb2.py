@@ -22,15 +22,16 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import arrivals_pb2 as seisweep__proto_dot_v1_dot_arrivals__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/synth_layered.proto\x12\x0bseisweep.v1\"\x0e\n\x0cLayeredSynthb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/synth_layered.proto\x12\x0bseisweep.v1\x1a seisweep_proto/v1/arrivals.proto\"\xde\x01\n\x0cLayeredSynth\x12\x1a\n\rmin_amplitude\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fmax_reflections\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\x0e\n\x06p_only\x18\x03 \x01(\x08\x12#\n\x05kinds\x18\x04 \x03(\x0e\x32\x14.seisweep.v1.RayKind\x12\r\n\x05\x63odes\x18\x05 \x03(\t\x12\x19\n\x0c\x62\x65ssel_terms\x18\x06 \x01(\x05H\x02\x88\x01\x01\x42\x10\n\x0e_min_amplitudeB\x12\n\x10_max_reflectionsB\x0f\n\r_bessel_termsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.synth_layered_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_LAYEREDSYNTH']._serialized_start=54
-  _globals['_LAYEREDSYNTH']._serialized_end=68
+  _globals['_LAYEREDSYNTH']._serialized_start=89
+  _globals['_LAYEREDSYNTH']._serialized_end=311
 # @@protoc_insertion_point(module_scope)

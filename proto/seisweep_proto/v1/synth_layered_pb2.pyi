@@ -3,32 +3,75 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from seisweep_proto.v1 import arrivals_pb2 as _arrivals_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class LayeredSynth(_message.Message):
-    """Settings of seismograms by rays and generalized rays in flat layers."""
+    """Settings of seismograms by rays and generalized rays in flat layers. Those for rays are as in `Arrivals`."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    MIN_AMPLITUDE_FIELD_NUMBER: _builtins.int
+    MAX_REFLECTIONS_FIELD_NUMBER: _builtins.int
+    P_ONLY_FIELD_NUMBER: _builtins.int
+    KINDS_FIELD_NUMBER: _builtins.int
+    CODES_FIELD_NUMBER: _builtins.int
+    BESSEL_TERMS_FIELD_NUMBER: _builtins.int
+    min_amplitude: _builtins.float
+    """For rays: the least amplitude that is summed, where a direct wave in a uniform solid has 1. Default: 0.001."""
+    max_reflections: _builtins.int
+    """The most reflections of a ray. Default: no limit."""
+    p_only: _builtins.bool
+    """For rays: leave out every ray that has an S leg."""
+    bessel_terms: _builtins.int
+    """For cagniard: 1, 2 or 3 terms of the Bessel functions' expansion for large arguments. Default: the exact functions."""
+    @_builtins.property
+    def kinds(self) -> _containers.RepeatedScalarFieldContainer[_arrivals_pb2.RayKind.ValueType]:
+        """For rays. Default: all."""
+
+    @_builtins.property
+    def codes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """These rays alone, such as "P2d-P2u-P1u". A generalized ray holds its own head waves, so it has no leg h."""
+
     def __init__(
         self,
+        *,
+        min_amplitude: _builtins.float | None = ...,
+        max_reflections: _builtins.int | None = ...,
+        p_only: _builtins.bool = ...,
+        kinds: _abc.Iterable[_arrivals_pb2.RayKind.ValueType] | None = ...,
+        codes: _abc.Iterable[_builtins.str] | None = ...,
+        bessel_terms: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bessel_terms", b"_bessel_terms", "_max_reflections", b"_max_reflections", "_min_amplitude", b"_min_amplitude", "bessel_terms", b"bessel_terms", "max_reflections", b"max_reflections", "min_amplitude", b"min_amplitude"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bessel_terms", b"_bessel_terms", "_max_reflections", b"_max_reflections", "_min_amplitude", b"_min_amplitude", "bessel_terms", b"bessel_terms", "codes", b"codes", "kinds", b"kinds", "max_reflections", b"max_reflections", "min_amplitude", b"min_amplitude", "p_only", b"p_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__bessel_terms: _TypeAlias = _typing.Literal["bessel_terms"]  # noqa: Y015
+    _WhichOneofArgType__bessel_terms: _TypeAlias = _typing.Literal["_bessel_terms", b"_bessel_terms"]  # noqa: Y015
+    _WhichOneofReturnType__max_reflections: _TypeAlias = _typing.Literal["max_reflections"]  # noqa: Y015
+    _WhichOneofArgType__max_reflections: _TypeAlias = _typing.Literal["_max_reflections", b"_max_reflections"]  # noqa: Y015
+    _WhichOneofReturnType__min_amplitude: _TypeAlias = _typing.Literal["min_amplitude"]  # noqa: Y015
+    _WhichOneofArgType__min_amplitude: _TypeAlias = _typing.Literal["_min_amplitude", b"_min_amplitude"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bessel_terms) -> _WhichOneofReturnType__bessel_terms | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_reflections) -> _WhichOneofReturnType__max_reflections | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_amplitude) -> _WhichOneofReturnType__min_amplitude | None: ...
 
 Global___LayeredSynth: _TypeAlias = LayeredSynth  # noqa: Y015

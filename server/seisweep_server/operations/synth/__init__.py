@@ -50,7 +50,7 @@ def run(model: Any, request: Synth) -> dict[str, dict[str, Any]]:
     if kind == "blocks" and route.works_in != "blocks":
         raise InvalidFieldError("model", f"the method {_name(request)} takes {route.works_in}, not {kind}")
     setup = setup_of(request, model.radius_km if kind == "profile" else EARTH_RADIUS_KM)
-    model, notes = converted(model, route.works_in, setup)
+    model, notes = converted(model, route.works_in, request)
     seismograms = method.compute(model, request, setup)
     return rows.tables_of(dataclasses.replace(seismograms, notes=[*notes, *seismograms.notes]), setup)
 

@@ -9,13 +9,15 @@ from seisweep_kernels.earth.isotropy import voigt_average
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.materials import ImpossibleModelError
 from seisweep_kernels.earth.profile import Profile
+from seisweep_proto.v1.arrivals_pb2 import Arrivals
+from seisweep_proto.v1.synth_pb2 import Synth
 from seisweep_server.errors import InvalidFieldError
-from seisweep_server.operations.synth.method import Note, Setup
+from seisweep_server.operations.synth.method import Note
 
 _LARGEST_STEP = 0.005  # of a speed or the density, from one layer to the next in a gradient
 
 
-def converted(model: Any, kind: str, setup: Setup) -> tuple[Any, list[Note]]:
+def converted(model: Any, kind: str, request: Synth | Arrivals) -> tuple[Any, list[Note]]:
     notes = []
     if kind == "profile" and isinstance(model, Layers):
         try:
@@ -23,7 +25,7 @@ def converted(model: Any, kind: str, setup: Setup) -> tuple[Any, list[Note]]:
         except ImpossibleModelError as error:
             raise InvalidFieldError("model", str(error)) from None
     if kind == "layers" and isinstance(model, Profile):
-        model = _cut(model, setup)
+        model = _cut(model, request)
         reason = f"the planet's curvature: the profile was cut into {len(model.thickness_km)} flat layers"
         notes.append(Note(None, reason))
     if kind == "layers" and model.is_anisotropic:
@@ -32,17 +34,17 @@ def converted(model: Any, kind: str, setup: Setup) -> tuple[Any, list[Note]]:
     return model, notes
 
 
-def _cut(profile: Profile, setup: Setup) -> Layers:
+def _cut(profile: Profile, request: Synth | Arrivals) -> Layers:
     """Down to the first row whose echo comes after the record."""
     depth_km, fastest = profile.depth_km, np.maximum(profile.vp_km_s, profile.vph_km_s)
     down_s = np.append(0.0, np.cumsum(np.diff(depth_km) / np.maximum(fastest[1:], fastest[:-1])))
-    ends_s = np.interp([setup.depth_km, setup.receiver_depth_km], depth_km, down_s)
-    row = np.searchsorted(down_s, max((ends_s.sum() + 1.1 * setup.times_s[-1]) / 2, ends_s.max()), side="right")
+    ends_s = np.interp([request.depth_km, request.receiver_depth_km], depth_km, down_s)
+    row = np.searchsorted(down_s, max((ends_s.sum() + 1.1 * request.duration_s) / 2, ends_s.max()), side="right")
     solid = profile.vs_km_s > 0
     core_km = depth_km[1:][solid[:-1] & ~solid[1:]]
     layers = layers_from_profile(profile, depth_km[min(row, len(depth_km) - 1)], _LARGEST_STEP)
     for field in ("depth_km", "receiver_depth_km"):
-        given_km = getattr(setup, field)
+        given_km = getattr(request, field)
         cut_off = (
             layers.vs_km_s[-1] > 0 and ((core_km <= given_km) & (core_km > layers.thickness_km.sum() - 1e-6)).any()
         )

@@ -33,7 +33,7 @@ def tables_of(survey: Survey) -> dict[str, Columns]:
     arrivals, absent, orders, count = [], [], [np.empty(0, np.int64)], 0
     for depth_km in survey.depths_km:
         found, missing = survey.search(depth_km)
-        absent += [_missing_columns(survey, depth_km, each) for each in missing if len(each.index)]
+        absent += [_missing_columns(survey, depth_km, each) for each in missing]
         arrivals += [_arrival_columns(survey, name, depth_km, rays) for name, rays in found]
         sets += [rays for _, rays in found]
         if found:

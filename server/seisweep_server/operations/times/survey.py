@@ -125,7 +125,8 @@ class Survey:
     def search(self, depth_km: float) -> tuple[list[tuple[str, Rays]], list[Missing]]:
         """The rays from one depth, under the names that label them, and what has none.
 
-        A phase that is asked for twice is given once. A group is missing only where all its members are.
+        A phase that is asked for twice is given once. A group is missing only where all its members are, but it does
+        tell why there can be no P or S at all.
         """
         traced: dict[str, tuple[list[Rays], list[Missing]]] = {}
 
@@ -135,23 +136,26 @@ class Survey:
             return [rays for name in names for rays in traced[name][0]]
 
         found: dict[str, list[Rays]] = {}
-        missing: list[Missing] = []
+        missing: dict[str, list[Missing]] = {}
         for name in self.names:
             if name in FIRST_ARRIVALS:
                 direct, through_the_core = FIRST_ARRIVALS[name]
-                arriving = _earliest(rays_of(direct), self._unreached([]))
-                if (unreached := self._unreached(arriving)).any():
-                    arriving += _earliest(rays_of(through_the_core), unreached)
-                found[name] = arriving
-            else:
-                arriving = rays_of(members(name))
-                found |= {member: traced[member][0] for member in members(name)}
-            if name in FIRST_ARRIVALS or name in GROUPS:
-                listed = ", ".join(members(name)) if name in FIRST_ARRIVALS else "its phases"
-                missing.append(Missing(name, np.flatnonzero(self._unreached(arriving)), f"none of {listed} arrives"))
-            else:
-                missing += traced[name][1]
-        return [(name, rays) for name, sets in found.items() for rays in sets if len(rays)], missing
+                found[name] = _earliest(rays_of(direct), self._unreached([]))
+                if (unreached := self._unreached(found[name])).any():
+                    found[name] += _earliest(rays_of(through_the_core), unreached)
+                possible, absent = traced[name[-1]]
+                reason = f"none of {', '.join(members(name))} arrives" if possible or not absent else absent[0].reason
+                missing[name] = [Missing(name, np.flatnonzero(self._unreached(found[name])), reason)]
+                continue
+            unreached = self._unreached(rays_of(members(name)))
+            if name in GROUPS:
+                missing[name] = [Missing(name, np.flatnonzero(unreached), "none of its phases arrives")]
+            for member in members(name):
+                found[member], absent = traced[member]
+                if member == name or (member in ("P", "S") and not found[member]):
+                    missing[member] = absent
+        arriving = [(name, rays) for name, sets in found.items() for rays in sets if len(rays)]
+        return arriving, [each for absent in missing.values() for each in absent if len(each.index)]
 
     def _unreached(self, sets: list[Rays]) -> Flags:
         unreached = np.ones(len(self.takeoffs_deg) or len(self.distances_deg), bool)
@@ -231,6 +235,6 @@ def _shadows(reaches: list[tuple[float, float]], arcs_rad: Floats) -> Any:
 
 def _folded_spans(reaches: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
     for shortest, longest in reaches:
-        axes = np.arange(math.ceil(shortest / math.pi), math.floor(longest / math.pi) + 1) * math.pi
-        arcs = folded(np.array([shortest, longest, *axes]))
-        yield float(arcs.min()), float(arcs.max())
+        axes = range(math.ceil(shortest / math.pi), math.floor(longest / math.pi) + 1)
+        arcs = [abs(math.remainder(way, 2 * math.pi)) for way in (shortest, longest, *(k * math.pi for k in axes))]
+        yield min(arcs), max(arcs)

@@ -5,7 +5,7 @@ PROTOS := $(wildcard proto/seisweep_proto/v1/*.proto)
 SERVICES := $(filter %_service.proto,$(PROTOS))
 PROTOC := $(BIN)/python -m grpc_tools.protoc -I proto
 
-.PHONY: install demo test lint stubs check-stubs
+.PHONY: install demo test lint stubs check-stubs check-wheel
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -32,6 +32,12 @@ lint: install check-stubs
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+
+# The wheel is built from the sdist, so this checks both.
+check-wheel: install
+	rm -rf build/dist
+	$(BIN)/python -m build --outdir build/dist
+	PYTHON=$(BIN)/python .ci/check-install build/dist/*.whl
 
 stubs: install
 	$(PROTOC) --plugin=protoc-gen-mypy=$(BIN)/protoc-gen-mypy --python_out=$(STUBS) --mypy_out=quiet:$(STUBS) $(PROTOS)

@@ -68,9 +68,9 @@ COMMANDS = (
             Option(
                 "takeoffs", "takeoffs_deg", "a fan, by angle from straight down, in place of distances", "LIST", numbers
             ),
-            Option("receiver-depth", "receiver_depth_km", "in km (default: 0)", "NUMBER", number),
+            Option("receiver-depth", "receiver_depth_km", "in km (default: 0)", "KM", number),
             Option("reduction-velocity", "reduction_velocity_km_s", "in km/s, for reduced_time_s", "NUMBER", number),
-            Option("radius", "radius_km", "of the planet in km, if the model is only its top", "NUMBER", number),
+            Option("radius", "radius_km", "of the planet in km, if the model is only its top", "KM", number),
             Option("receiver-crusts", "receiver_crusts", "a CSV of crusts by distance", "FILE", _read_crusts, True),
             Option("amplitudes", "amplitudes", "add the table 'amplitudes': ray flux, coefficients and t*"),
             Option("paths", "paths", "add the table 'paths'"),

@@ -28,6 +28,8 @@ from seisweep_kernels.travel_times.integrals import (
 
 # Radius, velocity and Q change by at most this factor across a shell; thicker ones are divided.
 _MOST_RATIO = 1.25
+_MOST_DIVISIONS = 10_000
+_MOST_QUALITY = 1e12
 _QUADRATURE_ERROR = 1e-12
 # These three are shares of the planet's radius.
 _BALL_RADIUS = 1e-5
@@ -137,7 +139,7 @@ class Planet:
         nodes = np.column_stack([profile.depth_km, self._media[:, "PS".index(wave)], quality, quality, quality])
         ends = np.stack([nodes[self._tops], nodes[self._tops + 1]], axis=1)
         # Q is linear between rows; towards a row without loss, its inverse is.
-        q = ends[:, :, QUALITY].copy()
+        q = np.minimum(ends[:, :, QUALITY], _MOST_QUALITY)
         lossy = (q > 0).all(axis=1, keepdims=True)
         ends[:, :, QUALITY] = np.where(lossy, q, 1.0)
         ends[:, :, LOSS] = np.where(lossy, 1.0, (q > 0) / np.maximum(q, 1.0))
@@ -181,6 +183,8 @@ class Planet:
     def _divided(self, ends: Floats) -> Floats:
         """Cut each shell where a quantity that varies too much across it takes steps of one ratio."""
         counts = np.ceil(np.log(self._ratios(ends)) / math.log(_MOST_RATIO))
+        if np.maximum(counts - 1, 0).sum() > _MOST_DIVISIONS:
+            raise ImpossibleModelError("its velocity or Q swings too widely from row to row for rays to be traced")
         values, pieces, done = self._varying(ends), [], 0
         for k in np.flatnonzero((counts > 1).any(axis=1)).tolist():
             cuts = [

@@ -5,6 +5,7 @@ from typing import Any
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.profile import Profile
 from seisweep_proto.v1.times_pb2 import Times
+from seisweep_server.models import refusing_the_impossible
 from seisweep_server.operations.times.picks import OBSERVED, check_observed, cover, residuals
 from seisweep_server.operations.times.request import check
 from seisweep_server.tables import Column, Kind
@@ -61,4 +62,4 @@ def run(model: Profile | Layers, request: Times) -> dict[str, dict[str, Any]]:
     from seisweep_server.operations.times.rows import tables_of
     from seisweep_server.operations.times.survey import Survey
 
-    return tables_of(Survey(model, request))
+    return refusing_the_impossible(lambda: tables_of(Survey(model, request)))

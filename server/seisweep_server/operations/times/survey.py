@@ -198,8 +198,7 @@ class Survey:
 
 def _planet(model: Profile | Layers, request: Times) -> Planet:
     if isinstance(model, Layers):
-        radius_km = request.radius_km or EARTH_RADIUS_KM
-        return Planet(refusing_the_impossible(lambda: profile_from_layers(model, radius_km)))
+        return Planet(profile_from_layers(model, request.radius_km or EARTH_RADIUS_KM))
     if 0 < request.radius_km < model.radius_km:
         raise InvalidFieldError("radius_km", f"is less than the model's last depth, {model.radius_km:g}")
     return Planet(model, request.radius_km)

@@ -12,7 +12,7 @@ The names below are the whole public surface. They load on first use, which keep
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from seisweep._errors import InputError, ModelWarning, NotFoundError, SeisweepError, ServerError
+from seisweep._errors import AccessError, InputError, ModelWarning, NotFoundError, SeisweepError, ServerError
 
 if TYPE_CHECKING:
     from seisweep._client import Client, connect
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from seisweep._table import Result, Table
 
 __all__ = [
+    "AccessError",
     "Client",
     "InputError",
     "Model",

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from seisweep import _launch
-from seisweep._connection import Connection
+from seisweep._connection import Connection, cancelling
 from seisweep._errors import InputError
 from seisweep._formats.models import model_or_name
 from seisweep._messages import fill
@@ -30,29 +30,55 @@ _SORT_KEY = re.compile(r"(-?)(\w+)(?:[\s:]+(asc|desc))?", re.IGNORECASE)
 
 
 def connect(
-    server: str | None = None, *, db: str | os.PathLike[str] | None = None, workers: int | None = None
+    server: str | None = None,
+    *,
+    db: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    token: str | None = None,
+    tls_ca: str | os.PathLike[str] | None = None,
+    timeout_s: float | None = None,
 ) -> Client:
-    """Connect to the server at HOST:PORT, or, without one, start a private server in this process.
+    """Connect to the server at HOST:PORT or tls://HOST:PORT, or, without one, start a private server in this process.
 
     `db` is the private server's database, as a URL or a SQLite file's path, and `workers` the number of processes
     that run its sweeps (default: one for each core). SEISWEEP_SERVER and SEISWEEP_DB serve where neither is given.
+    `token` (SEISWEEP_TOKEN) is for a server that asks for one. `tls_ca` (SEISWEEP_TLS_CA) is the file of the
+    certificate that vouches for the server, and implies TLS. A direct call is stopped after `timeout_s`.
     """
+    return open_client(server, db, workers, token, tls_ca, timeout_s, computes_sweeps=True)
+
+
+def open_client(
+    server: str | None,
+    db: str | os.PathLike[str] | None,
+    workers: int | None,
+    token: str | None,
+    tls_ca: str | os.PathLike[str] | None,
+    timeout_s: float | None,
+    computes_sweeps: bool,
+) -> Client:
     if server and (db or workers is not None):
         raise InputError("db and workers are for the embedded server; a running server has its own")
+    if timeout_s is not None and not 0 < timeout_s <= 1e8:
+        raise InputError("timeout: must be a positive number of seconds, up to 1e8")
     server = server or (None if db else os.environ.get("SEISWEEP_SERVER"))
     with ExitStack() as resources:
-        url = os.fspath(db) if db else os.environ.get("SEISWEEP_DB")
-        connection = Connection(server or resources.enter_context(_launch.embedded_server(url, workers)))
+        if server:
+            token, tls_ca = token or os.environ.get("SEISWEEP_TOKEN"), tls_ca or os.environ.get("SEISWEEP_TLS_CA")
+            connection = Connection(server, token, tls_ca)
+        else:
+            url = os.fspath(db) if db else os.environ.get("SEISWEEP_DB")
+            connection = Connection(resources.enter_context(_launch.embedded_server(url, workers, computes_sweeps)))
         resources.callback(connection.channel.close)
-        return Client(connection, resources.pop_all(), embedded=not server)
+        return Client(connection, resources.pop_all(), embedded=not server, timeout_s=timeout_s)
 
 
 class Client(OperationMethods, SweepMethods):
     """Made by `connect`. A model argument is a built-in name, a stored name, a file's path or a `Model`."""
 
-    def __init__(self, connection: Connection, resources: ExitStack, embedded: bool) -> None:
+    def __init__(self, connection: Connection, resources: ExitStack, embedded: bool, timeout_s: float | None) -> None:
         self._connection, self._resources, self._embedded = connection, resources, embedded
-        self._is_closed = False
+        self._timeout_s, self._is_closed = timeout_s, False
         atexit.register(self.close)
 
     def close(self) -> None:
@@ -157,7 +183,7 @@ class Client(OperationMethods, SweepMethods):
         pieces: dict[str, list[Table]] = {}
         origin = Origin.of_call(request.operation, given, self)
         with self._connection.calling(given):
-            for response in self._connection.modelling.Compute(request):
+            for response in cancelling(self._connection.modelling.Compute(request, timeout=self._timeout_s)):
                 name = response.table.name
                 pieces.setdefault(name, []).append(from_message(response.table, origin.of_table(name)))
         tables = {name: joined(parts) for name, parts in pieces.items()}

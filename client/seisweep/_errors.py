@@ -16,6 +16,10 @@ class NotFoundError(InputError):
     """No model or sweep has that name."""
 
 
+class AccessError(InputError):
+    """The token is missing or unknown, or does not allow this."""
+
+
 class ServerError(SeisweepError):
     """The server cannot be reached, or it failed."""
 

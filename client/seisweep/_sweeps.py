@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from seisweep._connection import Connection
+from seisweep._connection import Connection, cancelling
 from seisweep._errors import InputError
 from seisweep._formats.sweep_file import SweepLike, read_sweep
 from seisweep._messages import fill
@@ -34,6 +34,8 @@ class SweepStatus:
     software_version: str
     create_time: datetime.datetime
     pause_reason: str
+    owner: str
+    priority: int
 
 
 def _status(message: pb.SweepStatus) -> SweepStatus:
@@ -54,9 +56,9 @@ class SweepMethods:
 
     def submit_sweep(self, sweep: SweepLike) -> SweepStatus:
         """Queue a sweep: the path of a sweep file, or a mapping with the same keys. Submitting it again is harmless."""
-        message, model = read_sweep(sweep, self._connection.source_of)
+        request, model = read_sweep(sweep, self._connection.source_of)
         with self._connection.calling(model):
-            return _status(self._connection.sweeps.SubmitSweep(pb.SubmitSweepRequest(sweep=message)).status)
+            return _status(self._connection.sweeps.SubmitSweep(request).status)
 
     def wait_for_sweep(self, name: str, *, progress: bool = False) -> SweepStatus:
         """Wait until a sweep is done, paused or cancelled. `progress` draws a bar on standard error."""
@@ -134,5 +136,5 @@ class SweepMethods:
 
     def _watch(self, name: str) -> Iterator[SweepStatus]:
         with self._connection.calling():
-            for response in self._connection.sweeps.WatchSweep(pb.WatchSweepRequest(name=name)):
+            for response in cancelling(self._connection.sweeps.WatchSweep(pb.WatchSweepRequest(name=name))):
                 yield _status(response.status)

@@ -1,4 +1,4 @@
-"""Refusals that a client can act on. `api.status` turns them into gRPC codes."""
+"""Refusals that a client can act on. `api.calls` turns them into gRPC codes."""
 
 import difflib
 from collections.abc import Iterable
@@ -13,6 +13,16 @@ class InvalidFieldError(RefusalError):
         super().__init__(f"{field}: {complaint}")
         self.field, self.complaint = field, complaint
 
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return InvalidFieldError, (self.field, self.complaint)
+
+
+class LimitError(InvalidFieldError):
+    """Past one of the limits that the server's operator sets."""
+
+    def __init__(self, field: str, complaint: str, limit: str, value: int) -> None:
+        super().__init__(field, f"{complaint}; the server's limit {limit!r} is {value:,}")
+
 
 class NotFoundError(RefusalError):
     """No model or sweep has that name."""
@@ -24,6 +34,22 @@ class NameTakenError(RefusalError):
 
 class WrongStateError(RefusalError):
     """The sweep or the database is in no state for this."""
+
+
+class UnknownCallerError(RefusalError):
+    """The call has no valid token."""
+
+
+class ForbiddenError(RefusalError):
+    """The token does not allow this."""
+
+
+class ExhaustedError(RefusalError):
+    """The server is too busy, or its disk is full."""
+
+
+class UnavailableError(RefusalError):
+    """The database is out of reach for now, or the server is stopping."""
 
 
 def choices(word: str, known: Iterable[str]) -> str:

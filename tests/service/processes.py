@@ -49,6 +49,10 @@ class Process:
     def family(self):
         return [self.popen, *self.popen.children(recursive=True)] if self.popen.poll() is None else []
 
+    def children(self, module):
+        """The descendants that run `python -m module`."""
+        return [child for child in self.family() if not has_ended(child) and module in child.cmdline()]
+
     def kill(self):
         """kill -9 of this process alone."""
         self.popen.kill()
@@ -72,19 +76,29 @@ class Lab:
         lines = (self.folder / "computed").read_text().splitlines()
         return [(float(period), int(pid)) for period, pid in map(str.split, lines)]
 
-    def start(self, module, *words, first_on_path=()):
+    def process_computing(self, period):
+        return psutil.Process(eventually(lambda: dict(self.computed()).get(period), f"period {period}"))
+
+    def forget(self):
+        (self.folder / "computed").write_text("")
+
+    def start(self, module, *words, first_on_path=(), **variables):
         paths = [*map(str, first_on_path), str(Path(__file__).parent / "probe"), os.environ.get("PYTHONPATH")]
-        environment = os.environ | {
-            "PROBE_FOLDER": str(self.folder),
-            "PYTHONPATH": os.pathsep.join(filter(None, paths)),
-        }
+        environment = (
+            os.environ
+            | variables
+            | {
+                "PROBE_FOLDER": str(self.folder),
+                "PYTHONPATH": os.pathsep.join(filter(None, paths)),
+            }
+        )
         log = self.folder / f"{len(self._processes)}.log"
         self._processes.append(Process([sys.executable, "-m", module, *map(str, words)], log, environment))
         return self._processes[-1]
 
-    def serve(self, db, *options, workers=1):
+    def serve(self, db, *options, workers=1, **variables):
         counted = () if workers is None else ("--workers", workers)
-        server = self.start("seisweep", "serve", "--listen", "127.0.0.1:0", "--db", db, *counted, *options)
+        server = self.start("seisweep", "serve", "--listen", "127.0.0.1:0", "--db", db, *counted, *options, **variables)
         server.address = server.says(r"listening on ([\d.]+:\d+)")[1]
         return server
 

@@ -28,6 +28,15 @@ def period_sweep(name, count, **more):
     return sweep(name, {"name": "t", "request": "periods", "set": f"100:{99 + count}:{count}"}, **more)
 
 
+def period_sweep_file(path, count):
+    """`period_sweep` as a file."""
+    rows = [PLANET, *zip(*PLANET.values(), strict=True)]
+    path.with_suffix(".csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    axis = f'name = "t"\nrequest = "periods"\nset = "100:{99 + count}:{count}"'
+    path.write_text(f'model = "{path.stem}.csv"\n[dispersion]\nperiods = [30, 60]\n[[vary]]\n{axis}\n')
+    return path
+
+
 def undisturbed_rows(client, count):
     """The rows of `period_sweep`, by direct calls."""
     roots = (next(client.dispersion(planet(), periods_s=100 + case).rows()) for case in range(count))

@@ -10,8 +10,8 @@ from seisweep_server.store import schema
 from seisweep_server.store.database import Database
 
 
-def test_migrations_build_the_declared_tables(tmp_path):
-    database = Database(str(tmp_path / "new.db"))
+def test_migrations_build_the_declared_tables(db):
+    database = Database(db)
     with database.reading() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": seisweep_migrations.VERSION_TABLE})
         assert compare_metadata(context, schema.metadata) == []

@@ -159,7 +159,7 @@ def test_pause_resume_cancel_and_delete(service, name):
         ([crust_axis(scael=[1])], {}, "did you mean 'scale'"),
         ([{"request": "gravity", "set": "some"}], {}, "cannot be 'some'"),
         ([{"request": "colour", "set": [1]}], {}, "'colour' is unknown"),
-        ([crust_axis(scale="1:2:100000"), MANTLE | {"scale": "1:2:100000"}], {}, "10,000,000,000 cases"),
+        ([crust_axis(scale="1:2:100000"), MANTLE | {"scale": "1:2:100000"}], {}, "10,000,000,000.*cases"),
         ([crust_axis(scale=[1]), MANTLE | {"scale": [1, 2]}], {"sample": {"method": "list"}}, "as many values"),
         ([crust_axis(scale="1:2")], {"sample": {"method": "sobol"}}, "count"),
         ([], {"dispersion": {"periods": [-1]}}, "periods_s"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -28,11 +29,12 @@ class Parser(argparse.ArgumentParser):
 
 def add_command(commands: Any, name: str, help: str, run: Callable[[Arguments], int | None]) -> Parser:
     parser: Parser = commands.add_parser(name, help=help, description=help[0].upper() + help[1:] + ".")
-    parser.set_defaults(run=run, workers=None)
+    parser.set_defaults(run=run, workers=None, timeout=None)
     group = parser.add_argument_group("options of every command")
     group.add_argument("--format", choices=("table", "csv", "json"), default="table", help="default: table")
     group.add_argument("--server", metavar="HOST:PORT", help="a running server (SEISWEEP_SERVER; default: embedded)")
     group.add_argument("--db", metavar="URL", help="the database (SEISWEEP_DB; default: in your data folder)")
+    group.add_argument("--tls-ca", metavar="FILE", help="the certificate that vouches for the server (SEISWEEP_TLS_CA)")
     return parser
 
 
@@ -49,10 +51,21 @@ def add_workers(parser: Parser) -> None:
     parser.add_argument("--workers", type=int, metavar="COUNT", help="processes for sweeps (default: one per core)")
 
 
-def connected(arguments: Arguments) -> Client:
-    from seisweep._client import connect
+def connected(arguments: Arguments, computes_sweeps: bool = True) -> Client:
+    """A token comes only from SEISWEEP_TOKEN: other users can read a command line."""
+    from seisweep._client import open_client
 
-    return connect(arguments.server, db=None if arguments.server else arguments.db, workers=arguments.workers)
+    db = None if arguments.server else arguments.db
+    return open_client(
+        arguments.server, db, arguments.workers, None, arguments.tls_ca, arguments.timeout, computes_sweeps
+    )
+
+
+def own_database(arguments: Arguments) -> str | None:
+    """For the commands that open the database themselves."""
+    if arguments.server:
+        raise InputError("--server: this command opens the database itself; give --db")
+    return arguments.db or os.environ.get("SEISWEEP_DB")
 
 
 def model_in(arguments: Arguments) -> Model | str:

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from seisweep._cli import best, demo, export, models, operations, query, recordings, serve, sweeps
+from seisweep._cli import administration, best, demo, export, models, operations, query, recordings, serve, sweeps
 from seisweep._cli.common import Arguments, Parser, tell
 from seisweep._errors import InputError, SeisweepError
 
@@ -17,7 +17,7 @@ def _parser() -> Parser:
     parser = Parser(prog="seisweep", description="Seismic forward modelling, with stored and resumable sweeps.")
     parser.add_argument("--version", dest="run", action="store_const", const=_version, help="print the version")
     commands = parser.add_subparsers(metavar="COMMAND")
-    for module in (models, recordings, operations, sweeps, query, export, best, serve, demo):
+    for module in (models, recordings, operations, sweeps, query, export, best, serve, administration, demo):
         module.register(commands)
     return parser
 
@@ -47,6 +47,7 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
 def main(words: Sequence[str] | None = None) -> int:
     """0 on success, 2 for bad input, 130 after Ctrl-C, and 1 for anything else."""
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # no child uses gRPC, and its handlers can abort one
     logging.basicConfig(format="seisweep: %(message)s")
     try:
         with warnings.catch_warnings():
@@ -63,6 +64,8 @@ def main(words: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         tell("interrupted; whatever was stored is kept")
+        if words is None:
+            os._exit(130)  # an ordinary exit would wait for the kernel that is running
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

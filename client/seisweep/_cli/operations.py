@@ -27,6 +27,7 @@ def register(commands: Any) -> None:
             add_model(parser)
         add_options(parser, (*command.file_options, *command.options))
         parser.add_argument("--table", metavar="NAME", help="print another of the result's tables, such as missing")
+        parser.add_argument("--timeout", type=float, metavar="SECONDS", help="stop the computation after so long")
         parser.add_argument("--save", metavar="NAME", help="also store the result, as a one-case sweep")
 
 

@@ -57,7 +57,7 @@ def _run(arguments: Arguments) -> int:
 
 
 def _submit(arguments: Arguments) -> None:
-    with connected(arguments) as client:
+    with connected(arguments, computes_sweeps=False) as client:
         status = client.submit_sweep(arguments.file)
     _print([status], arguments)
     if client._embedded and status.state != "done":

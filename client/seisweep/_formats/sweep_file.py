@@ -16,15 +16,17 @@ from seisweep._observed import observed_table
 from seisweep._operations import COMMANDS
 from seisweep._operations.command import Command, Option
 from seisweep_proto.v1 import model_pb2, sweep_pb2
+from seisweep_proto.v1.sweep_service_pb2 import SubmitSweepRequest
 
 _CHANGES = ("scale", "add", "set")
+_RUNNING = ("priority", "case_time_limit_s")
 _PLACES = tuple(field.name for field in sweep_pb2.ModelProperty.DESCRIPTOR.fields if field.name != "property")
 
 SweepLike = str | os.PathLike[str] | Mapping[str, Any]
 SourceOf = Callable[[Model | str], model_pb2.ModelSource]
 
 
-def read_sweep(sweep: SweepLike, source_of: SourceOf) -> tuple[sweep_pb2.Sweep, Model | str | None]:
+def read_sweep(sweep: SweepLike, source_of: SourceOf) -> tuple[SubmitSweepRequest, Model | str | None]:
     """The message, and the base model as it was read."""
     if isinstance(sweep, Mapping):
         return _build(sweep, Path(), source_of)
@@ -51,8 +53,10 @@ def _table(value: Any, place: str, known: Iterable[str] | None = None) -> dict[s
 
 def _build(
     document: Mapping[str, Any], folder: Path, source_of: SourceOf
-) -> tuple[sweep_pb2.Sweep, Model | str | None]:
-    top = _table(document, "the sweep", ("name", "model", "model_format", "vary", "sample", "fit", *COMMANDS))
+) -> tuple[SubmitSweepRequest, Model | str | None]:
+    top = _table(
+        document, "the sweep", ("name", "model", "model_format", "vary", "sample", "fit", *_RUNNING, *COMMANDS)
+    )
     commands = [command for name, command in COMMANDS.items() if name in top]
     if len(commands) != 1:
         raise InputError(f"a sweep needs exactly one of the tables {', '.join(f'[{name}]' for name in COMMANDS)}")
@@ -97,7 +101,7 @@ def _build(
             raise InputError("[fit] needs observed, the file of observations")
         observed = observed_table(command, fit["observed"], fit.get("observed_format"), folder)
         fill(sweep.fit, {"observed": observed, "only_misfits": fit.get("only_misfits")})
-    return sweep, base
+    return fill(SubmitSweepRequest(sweep=sweep), {key: top.get(key) for key in _RUNNING}), base
 
 
 def _options(options: tuple[Option, ...]) -> dict[str, Option]:

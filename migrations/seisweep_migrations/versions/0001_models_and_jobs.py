@@ -1,4 +1,4 @@
-"""Models, jobs and their cases."""
+"""Models, tokens, jobs and their cases."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -18,6 +18,7 @@ def upgrade() -> None:
         "model_names",
         sa.Column("name", sa.Text, primary_key=True),
         sa.Column("hash", sa.String(64), sa.ForeignKey("models.hash"), nullable=False),
+        sa.Column("owner", sa.Text),
     )
     op.create_table(
         "jobs",
@@ -34,13 +35,26 @@ def upgrade() -> None:
         sa.Column("cases_failed", sa.BigInteger, nullable=False),
         sa.Column("created_unix_s", sa.Double, nullable=False),
         sa.Column("heartbeat_unix_s", sa.Double),
+        sa.Column("owner", sa.Text),
+        sa.Column("priority", sa.Integer, nullable=False),
+        sa.Column("case_time_limit_s", sa.Double),
         sqlite_autoincrement=True,
+    )
+    op.create_index("jobs_by_state", "jobs", ["state"])
+    op.create_table(
+        "tokens",
+        sa.Column("name", sa.Text, primary_key=True),
+        sa.Column("role", sa.Text, nullable=False),
+        sa.Column("hash", sa.String(64), nullable=False, unique=True),
+        sa.Column("created_unix_s", sa.Double, nullable=False),
     )
     op.create_table(
         "pending_cases",
         sa.Column("job_id", sa.Integer, primary_key=True),
         sa.Column("first_case", sa.BigInteger, primary_key=True),
         sa.Column("end_case", sa.BigInteger, nullable=False),
+        sa.Column("lease_holder", sa.Text),
+        sa.Column("lease_end_unix_s", sa.Double),
         sqlite_with_rowid=False,
     )
     op.create_table(

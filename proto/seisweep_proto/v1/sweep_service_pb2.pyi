@@ -75,6 +75,8 @@ class SweepStatus(_message.Message):
     SOFTWARE_VERSION_FIELD_NUMBER: _builtins.int
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     PAUSE_REASON_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
+    PRIORITY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The sweep's name."""
     state: Global___SweepState.ValueType
@@ -93,6 +95,10 @@ class SweepStatus(_message.Message):
     """The version of Seisweep that accepted it."""
     pause_reason: _builtins.str
     """Why the server paused it, if it did."""
+    owner: _builtins.str
+    """The name of the token that submitted it; empty on a server that asks for none."""
+    priority: _builtins.int
+    """As it was last submitted."""
     @_builtins.property
     def create_time(self) -> _timestamp_pb2.Timestamp:
         """When it was accepted."""
@@ -110,10 +116,12 @@ class SweepStatus(_message.Message):
         software_version: _builtins.str = ...,
         create_time: _timestamp_pb2.Timestamp | None = ...,
         pause_reason: _builtins.str = ...,
+        owner: _builtins.str = ...,
+        priority: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cases_done", b"cases_done", "cases_failed", b"cases_failed", "cases_total", b"cases_total", "create_time", b"create_time", "model_hash", b"model_hash", "name", b"name", "operation", b"operation", "pause_reason", b"pause_reason", "software_version", b"software_version", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cases_done", b"cases_done", "cases_failed", b"cases_failed", "cases_total", b"cases_total", "create_time", b"create_time", "model_hash", b"model_hash", "name", b"name", "operation", b"operation", "owner", b"owner", "pause_reason", b"pause_reason", "priority", b"priority", "software_version", b"software_version", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -126,6 +134,12 @@ class SubmitSweepRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     SWEEP_FIELD_NUMBER: _builtins.int
+    PRIORITY_FIELD_NUMBER: _builtins.int
+    CASE_TIME_LIMIT_S_FIELD_NUMBER: _builtins.int
+    priority: _builtins.int
+    """From -100 to 100. Workers go to the highest, and equals share them. Submitting again changes it."""
+    case_time_limit_s: _builtins.float
+    """A case that computes for longer is stopped and fails. Default: the server's limit. Submitting again changes it."""
     @_builtins.property
     def sweep(self) -> _sweep_pb2.Sweep:
         """Required."""
@@ -134,12 +148,16 @@ class SubmitSweepRequest(_message.Message):
         self,
         *,
         sweep: _sweep_pb2.Sweep | None = ...,
+        priority: _builtins.int = ...,
+        case_time_limit_s: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["sweep", b"sweep"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_case_time_limit_s", b"_case_time_limit_s", "case_time_limit_s", b"case_time_limit_s", "sweep", b"sweep"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["sweep", b"sweep"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_case_time_limit_s", b"_case_time_limit_s", "case_time_limit_s", b"case_time_limit_s", "priority", b"priority", "sweep", b"sweep"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__case_time_limit_s: _TypeAlias = _typing.Literal["case_time_limit_s"]  # noqa: Y015
+    _WhichOneofArgType__case_time_limit_s: _TypeAlias = _typing.Literal["_case_time_limit_s", b"_case_time_limit_s"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__case_time_limit_s) -> _WhichOneofReturnType__case_time_limit_s | None: ...
 
 Global___SubmitSweepRequest: _TypeAlias = SubmitSweepRequest  # noqa: Y015
 

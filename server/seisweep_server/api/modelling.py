@@ -1,35 +1,39 @@
 """ModellingService: direct calls."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from seisweep_proto.v1 import model_pb2, modelling_service_pb2_grpc, sweep_pb2
+from seisweep_proto.v1 import model_pb2, sweep_pb2
 from seisweep_proto.v1 import modelling_service_pb2 as pb
 from seisweep_server import operations
+from seisweep_server.api.calls import Call
 from seisweep_server.api.models import resolve
 from seisweep_server.errors import check_name
+from seisweep_server.limits import Limits
+from seisweep_server.runners.direct import DirectCalls
 from seisweep_server.store import Store
 from seisweep_server.sweeps.chunk import CaseResult, gather
 from seisweep_server.sweeps.plan import Plan
 from seisweep_server.tables import to_messages
 
 
-class ModellingServicer(modelling_service_pb2_grpc.ModellingServiceServicer):
-    def __init__(self, store: Store) -> None:
-        self._store = store
+class ModellingServicer:
+    def __init__(self, store: Store, limits: Limits, direct: DirectCalls) -> None:
+        self._store, self._limits, self._direct = store, limits, direct
 
-    def Compute(self, request: pb.ComputeRequest, context: Any) -> Iterator[pb.ComputeResponse]:
+    def Compute(self, request: pb.ComputeRequest, call: Call) -> Iterator[pb.ComputeResponse]:
         name = operations.name_of(request.operation)
-        model = resolve(self._store, request.model) if request.HasField("model") else None
+        model = resolve(self._store, self._limits, request.model) if request.HasField("model") else None
         operations.check_model_kind(name, model.kind if model else None)
         if request.save_as:
+            call.caller.must_write()
             check_name("save_as", request.save_as)
-        tables = operations.compute(model.physical if model else None, request.operation)
+        self._limits.check_request(model.given if model else None, request.operation)
+        tables = self._direct.compute(model, request.operation, call.context.is_active, call.context.time_remaining())
         if request.save_as:
             source = model_pb2.ModelSource(name=model.hash) if model else None
             sweep = sweep_pb2.Sweep(name=request.save_as, model=source, operation=request.operation)
             plan = Plan(sweep, {model.hash: model} if model else {})
-            self._store.jobs.create(plan, finished=gather(plan, 0, [CaseResult([], tables)]))
+            self._store.jobs.create(plan, call.caller, finished=gather(plan, 0, [CaseResult([], tables)]))
         for table, columns in operations.module_of(name).TABLES.items():
             for piece in to_messages(table, columns, tables[table]):
                 yield pb.ComputeResponse(table=piece)

@@ -1,23 +1,23 @@
 """ModelService, and how a `ModelSource` becomes a model."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from google.protobuf.message import DecodeError
 
-from seisweep_proto.v1 import model_pb2, model_service_pb2_grpc
+from seisweep_proto.v1 import model_pb2
 from seisweep_proto.v1 import model_service_pb2 as pb
 from seisweep_server.api import paging
+from seisweep_server.api.calls import Call
 from seisweep_server.errors import InvalidFieldError, NameTakenError, NotFoundError, check_name
+from seisweep_server.limits import Limits
 from seisweep_server.models import CheckedModel
 from seisweep_server.models.built_in import BUILT_IN, built_in_model
 from seisweep_server.store import Store
 
-_MOST_UPLOADED_BYTES = 900 * 2**20  # SQLite and PostgreSQL hold up to 1 GB in a cell
 
-
-def resolve(store: Store, source: model_pb2.ModelSource) -> CheckedModel:
+def resolve(store: Store, limits: Limits, source: model_pb2.ModelSource) -> CheckedModel:
     if source.HasField("model"):
+        limits.check_model(source.model)
         return CheckedModel(source.model)
     if not source.name:
         raise InvalidFieldError("model", "is required")
@@ -28,37 +28,38 @@ def resolve(store: Store, source: model_pb2.ModelSource) -> CheckedModel:
     return model
 
 
-class ModelServicer(model_service_pb2_grpc.ModelServiceServicer):
-    def __init__(self, store: Store) -> None:
-        self._store = store
+class ModelServicer:
+    def __init__(self, store: Store, limits: Limits) -> None:
+        self._store, self._limits = store, limits
 
-    def GetModel(self, request: pb.GetModelRequest, context: Any) -> pb.GetModelResponse:
-        model = resolve(self._store, request.model)
+    def GetModel(self, request: pb.GetModelRequest, call: Call) -> pb.GetModelResponse:
+        model = resolve(self._store, self._limits, request.model)
         return pb.GetModelResponse(model=model.message, hash=model.hash)
 
-    def SaveModel(self, request: pb.SaveModelRequest, context: Any) -> pb.SaveModelResponse:
+    def SaveModel(self, request: pb.SaveModelRequest, call: Call) -> pb.SaveModelResponse:
         check_name("name", request.name)
         if request.name.lower() in BUILT_IN:
             raise NameTakenError(f"{request.name!r} is a built-in model; choose another name")
-        model = resolve(self._store, request.model)
-        self._store.models.save(request.name, model)
+        model = resolve(self._store, self._limits, request.model)
+        self._store.models.save(request.name, model, call.caller)
         return pb.SaveModelResponse(model=pb.ModelSummary(name=request.name, hash=model.hash, kind=model.kind))
 
-    def UploadModel(self, request_iterator: Iterator[pb.UploadModelRequest], context: Any) -> pb.UploadModelResponse:
+    def UploadModel(self, request_iterator: Iterator[pb.UploadModelRequest], call: Call) -> pb.UploadModelResponse:
         data = bytearray()
         for piece in request_iterator:
             data += piece.data
-            if len(data) > _MOST_UPLOADED_BYTES:
-                raise InvalidFieldError("model", f"is larger than the limit, {_MOST_UPLOADED_BYTES // 2**20} MiB")
+            self._limits.check("model", "model_mib", -(-len(data) // 2**20))
+        source = model_pb2.ModelSource()
         try:
-            model = CheckedModel(model_pb2.Model.FromString(bytes(data)))
+            source.model.ParseFromString(bytes(data))
         except DecodeError:
             raise InvalidFieldError("data", "is not a serialized Model") from None
+        model = resolve(self._store, self._limits, source)
         self._store.models.keep(model)
         return pb.UploadModelResponse(hash=model.hash)
 
-    def ListModels(self, request: pb.ListModelsRequest, context: Any) -> pb.ListModelsResponse:
-        size, [after] = paging.page_size(request, 1000), paging.key_in_token(request) or [""]
+    def ListModels(self, request: pb.ListModelsRequest, call: Call) -> pb.ListModelsResponse:
+        size, [after] = paging.page_size(request, 1000), paging.key_in_token(request, [""])
         rows = self._store.models.named(after, size + 1)
         found = [pb.ModelSummary(name=name, hash=model_hash, kind=kind) for name, model_hash, kind in rows]
         for name in (name for name in BUILT_IN if name > after):
@@ -68,6 +69,6 @@ class ModelServicer(model_service_pb2_grpc.ModelServiceServicer):
         last_key = [found[size - 1].name] if len(found) > size else None
         return pb.ListModelsResponse(models=found[:size], next_page_token=paging.token_after(request, last_key))
 
-    def DeleteModel(self, request: pb.DeleteModelRequest, context: Any) -> pb.DeleteModelResponse:
-        self._store.models.delete(request.name)
+    def DeleteModel(self, request: pb.DeleteModelRequest, call: Call) -> pb.DeleteModelResponse:
+        self._store.models.delete(request.name, call.caller)
         return pb.DeleteModelResponse()

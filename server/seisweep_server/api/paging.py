@@ -30,13 +30,20 @@ def token_after(request: Any, last_key: list[Any] | None) -> str:
     return base64.urlsafe_b64encode(_digest(request, key) + key).decode()
 
 
-def key_in_token(request: Any) -> list[Any] | None:
+def key_in_token(request: Any, first: list[Any] | None = None) -> Any:
+    """The key must be of the types of `first`, which is the answer without a token."""
     if not request.page_token:
-        return None
+        return first
     try:
         token = base64.urlsafe_b64decode(request.page_token)
         if token[:8] == _digest(request, token[8:]):
-            return list(json.loads(token[8:]))
-    except ValueError:
+            key = list(json.loads(token[8:]))
+            if all(map(_is_cell, key)) and (first is None or list(map(type, key)) == list(map(type, first))):
+                return key
+    except (ValueError, TypeError, RecursionError):
         pass
     raise InvalidFieldError("page_token", "is not from this query")
+
+
+def _is_cell(value: Any) -> bool:
+    return type(value) in (str, float) or (type(value) is int and abs(value) < 2**63)

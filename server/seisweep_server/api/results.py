@@ -1,10 +1,8 @@
 """ResultService."""
 
-from typing import Any
-
 from seisweep_proto.v1 import result_service_pb2 as pb
-from seisweep_proto.v1 import result_service_pb2_grpc
 from seisweep_server.api import paging
+from seisweep_server.api.calls import Call
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.fitting import SCORE_COLUMNS, Observations
 from seisweep_server.operations.checks import check_range
@@ -15,11 +13,11 @@ from seisweep_server.tables import Column, Kind, conform, to_message
 _MOST_ROWS = 20_000
 
 
-class ResultServicer(result_service_pb2_grpc.ResultServiceServicer):
+class ResultServicer:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    def QueryResults(self, request: pb.QueryResultsRequest, context: Any) -> pb.QueryResultsResponse:
+    def QueryResults(self, request: pb.QueryResultsRequest, call: Call) -> pb.QueryResultsResponse:
         from seisweep_server.store.queries import read_page
 
         size, after = paging.page_size(request, _MOST_ROWS), paging.key_in_token(request)
@@ -30,7 +28,7 @@ class ResultServicer(result_service_pb2_grpc.ResultServiceServicer):
             next_page_token=paging.token_after(request, page.last_key),
         )
 
-    def RankCases(self, request: pb.RankCasesRequest, context: Any) -> pb.RankCasesResponse:
+    def RankCases(self, request: pb.RankCasesRequest, call: Call) -> pb.RankCasesResponse:
         from seisweep_server.store import ranking
 
         check_range(request, "count", 0, _MOST_ROWS)

@@ -49,17 +49,17 @@ class CheckedModel:
     """A model that can exist: `physical` is for the kernels, `message` and `hash` for clients and the store."""
 
     def __init__(self, message: model_pb2.Model) -> None:
-        self._given = message
+        self.given = message
         self.physical = refusing_the_impossible(lambda: kind_of(message).decode(getattr(message, self.kind)))
         refusing_the_impossible(self.physical.check)
 
     @property
     def kind(self) -> str:
-        return str(self._given.WhichOneof("kind"))
+        return str(self.given.WhichOneof("kind"))
 
     @functools.cached_property
     def message(self) -> model_pb2.Model:
-        return model_pb2.Model(**{self.kind: kind_of(self._given).encode(self.physical)})
+        return model_pb2.Model(**{self.kind: kind_of(self.given).encode(self.physical)})
 
     @functools.cached_property
     def hash(self) -> str:

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from seisweep_server.store.database import Database
     from seisweep_server.store.jobs import Jobs
     from seisweep_server.store.models import Models
+    from seisweep_server.store.tokens import Tokens
 
 
 class Store:
@@ -35,6 +36,12 @@ class Store:
         from seisweep_server.store.jobs import Jobs
 
         return Jobs(self.database)
+
+    @property
+    def tokens(self) -> "Tokens":
+        from seisweep_server.store.tokens import Tokens
+
+        return Tokens(self.database)
 
     def close(self) -> None:
         if self._database is not None:

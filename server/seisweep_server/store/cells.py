@@ -44,15 +44,25 @@ def insert_rows(connection: sa.Connection, table: sa.Table, rows: Sequence[Seque
 
 
 def insert_columns(connection: sa.Connection, table: sa.Table, columns: Sequence[Sequence[Any]]) -> None:
-    """Insert every column of a table, many rows to a statement: six times as fast as SQLAlchemy's dicts."""
+    """Insert every column of a table, through the driver: six times as fast as SQLAlchemy's dicts."""
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(quote(column.name) for column in table.columns)})"
+    driver: Any = connection.connection.driver_connection
+    if connection.dialect.name == "postgresql":
+        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as copy:
+            types = (column.type.compile(connection.dialect).lower().partition("(")[0] for column in table.columns)
+            copy.set_types(list(types))
+            for row in zip(*columns, strict=True):
+                copy.write_row(row)
+        return
     width, count = len(columns), len(columns[0])
     cells: list[Any] = [None] * (width * count)
     for place, column in enumerate(columns):
         cells[place::width] = column
-    quote = connection.dialect.identifier_preparer.quote
-    marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * width)
-    head = f"INSERT INTO {quote(table.name)} ({', '.join(quote(column.name) for column in table.columns)}) VALUES "
     whole = count - count % _ROWS_PER_STATEMENT
     for first, end, size in ((0, whole, _ROWS_PER_STATEMENT), (whole, count, 1)):
-        if groups := [tuple(cells[row * width : (row + size) * width]) for row in range(first, end, size)]:
-            connection.exec_driver_sql(head + ", ".join([f"({marks})"] * size), groups)
+        statement = f"INSERT INTO {target} VALUES " + ", ".join([f"({', '.join('?' * width)})"] * size)
+        if first < end:
+            driver.executemany(
+                statement, (cells[row * width : (row + size) * width] for row in range(first, end, size))
+            )

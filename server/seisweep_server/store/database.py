@@ -11,44 +11,85 @@ import platformdirs
 import sqlalchemy as sa
 
 import seisweep_migrations
-from seisweep_server.errors import InvalidFieldError, WrongStateError
+from seisweep_server.errors import ExhaustedError, InvalidFieldError, UnavailableError, WrongStateError
 
 _LOCK_WAIT_SECONDS = 120
+_CONNECTIONS = 10, 20  # kept open, and further ones at busy times; PostgreSQL allows 100 by default
+_WRITE_LOCK = 0x5E15_5EE9  # the key of PostgreSQL's advisory lock
+_POSTGRESQL_DISK_FULL = "53100"
 
 
 class Database:
     """An open database whose schema is current."""
 
     def __init__(self, url: str | None) -> None:
+        parsed = _parse(url)
+        self._sqlite = parsed.get_backend_name() == "sqlite"
+        self._engine = sa.create_engine(
+            parsed,
+            connect_args={"timeout": _LOCK_WAIT_SECONDS} if self._sqlite else {"connect_timeout": 10},
+            pool_size=_CONNECTIONS[0],
+            max_overflow=-1 if self._sqlite else _CONNECTIONS[1],
+            pool_pre_ping=not self._sqlite,
+            hide_parameters=True,
+        )
         try:
-            parsed = _parse(url)
-            sqlite = parsed.get_backend_name() == "sqlite"
-            if sqlite:
-                Path(str(parsed.database)).parent.mkdir(parents=True, exist_ok=True)
-            arguments = {"timeout": _LOCK_WAIT_SECONDS} if sqlite else {}
-            self._engine = sa.create_engine(parsed, connect_args=arguments, max_overflow=-1)
-            if sqlite:
+            if self._sqlite:
+                Path(str(parsed.database)).parent.mkdir(0o777 if url else 0o700, parents=True, exist_ok=True)
                 sa.event.listen(self._engine, "connect", _configure_sqlite)
-                sa.event.listen(self._engine, "begin", _begin_sqlite)
             self._migrate()
-            if sqlite:
+            if self._sqlite:
                 self._use_write_ahead_log()
-        except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError, ImportError) as error:
-            raise InvalidFieldError("db", f"cannot open the database: {getattr(error, 'orig', error)}") from None
+        except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError, UnavailableError) as error:
+            self.close()
+            cause = error.__cause__ or error
+            raise InvalidFieldError("db", f"cannot open the database: {_first_line(cause)}") from None
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        with self._engine.begin() as connection:
+        """A transaction that sees one moment."""
+        with self._transaction("BEGIN", "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY") as connection:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """A transaction that holds SQLite's write lock from the start, so that what it reads stays true."""
-        with self._engine.connect() as connection, connection.execution_options(writes=True).begin():
+    def writing(self, alone: bool = True) -> Iterator[sa.Connection]:
+        """A transaction that waits for other writers, so that what it reads stays true.
+
+        One that locks a job's row, and changes only that job, need not be `alone`.
+        """
+        lock = f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})" if alone else None
+        with self._transaction("BEGIN IMMEDIATE", lock) as connection:
             yield connection
+
+    def by_code_point(self, text: Any) -> Any:
+        """A text column that compares and sorts as in SQLite and Python, whatever the database's language."""
+        return text if self._sqlite else text.collate("C")
 
     def close(self) -> None:
         self._engine.dispose()
+
+    @contextmanager
+    def _transaction(self, in_sqlite: str, in_postgresql: str | None) -> Iterator[sa.Connection]:
+        driver = self._engine.dialect.loaded_dbapi
+        try:
+            with self._engine.begin() as connection:
+                if first := in_sqlite if self._sqlite else in_postgresql:
+                    connection.exec_driver_sql(first)
+                yield connection
+        except sa.exc.TimeoutError as error:
+            raise UnavailableError("every connection to the database is busy") from error
+        except (sa.exc.DBAPIError, driver.Error) as error:
+            cause = getattr(error, "orig", error)
+            code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) or _sqlstate(cause) == _POSTGRESQL_DISK_FULL:
+                raise ExhaustedError(f"the database's disk is full or failing: {_first_line(cause)}") from None
+            if code == sqlite3.SQLITE_BUSY or (not self._sqlite and _may_pass(cause, driver)):
+                raise UnavailableError(f"the database does not answer: {_first_line(cause)}") from cause
+            if code == sqlite3.SQLITE_READONLY or _sqlstate(cause) in ("25006", "42501"):
+                raise WrongStateError(f"the database cannot be written: {_first_line(cause)}") from None
+            if isinstance(cause, driver.DataError):
+                raise InvalidFieldError("request", f"the database cannot hold it: {_first_line(cause)}") from None
+            raise
 
     def _migrate(self) -> None:
         with self.reading() as connection:
@@ -77,20 +118,42 @@ class Database:
             connection.close()
 
 
+def _first_line(error: BaseException) -> str:
+    return str(getattr(error, "orig", error)).partition("\n")[0]
+
+
+def _sqlstate(error: BaseException) -> str:
+    return getattr(error, "sqlstate", None) or ""
+
+
+def _may_pass(error: BaseException, driver: Any) -> bool:
+    """A lost connection, a deadlock, a lack of resources or a restart."""
+    return isinstance(error, driver.OperationalError) and _sqlstate(error)[:2] in ("", "08", "40", "53", "57")
+
+
+def sqlite_file(url: str | None) -> Path | None:
+    parsed = _parse(url)
+    return Path(str(parsed.database)) if parsed.get_backend_name() == "sqlite" else None
+
+
 def _parse(url: str | None) -> sa.URL:
-    """A plain path means a SQLite file."""
+    """A plain path means a SQLite file. No message repeats the URL, which may hold a password."""
     url = url or str(platformdirs.user_data_path("seisweep") / "seisweep.db")
-    parsed = sa.make_url(url) if "://" in url else sa.URL.create("sqlite", database=str(Path(url).expanduser()))
-    if parsed.get_backend_name() == "sqlite" and parsed.database in (None, "", ":memory:"):
+    try:
+        parsed = sa.make_url(url) if "://" in url else sa.URL.create("sqlite", database=str(Path(url).expanduser()))
+        backend = parsed.drivername.partition("+")[0]
+    except (sa.exc.ArgumentError, ValueError):
+        backend = ""
+    if backend in ("postgresql", "postgres") and "@" not in (parsed.host or ""):
+        return parsed.set(drivername="postgresql+psycopg")
+    if backend != "sqlite" or parsed.host or parsed.username:
+        raise InvalidFieldError("db", "must be a path, sqlite:///PATH or postgresql://USER@HOST/NAME, percent-encoded")
+    if parsed.database in (None, "", ":memory:"):
         raise InvalidFieldError("db", "must name a file: a database in memory would lose every result")
-    return parsed
+    return parsed.set(drivername="sqlite")
 
 
 def _configure_sqlite(connection: Any, _: Any) -> None:
-    connection.isolation_level = None  # `_begin_sqlite` begins instead, which puts migrations in a transaction too
+    connection.isolation_level = None  # `_transaction` begins instead, which puts migrations in a transaction too
     connection.execute("PRAGMA synchronous = NORMAL")  # a power cut may undo the last chunks, but corrupts nothing
     connection.execute("PRAGMA foreign_keys = ON")
-
-
-def _begin_sqlite(connection: sa.Connection) -> None:
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")

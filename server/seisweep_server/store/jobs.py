@@ -3,7 +3,7 @@
 import itertools
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -11,21 +11,27 @@ from google.protobuf import json_format
 
 from seisweep_proto.v1 import sweep_pb2
 from seisweep_server import operations, software_version
+from seisweep_server.access import Caller
 from seisweep_server.errors import NameTakenError, NotFoundError, WrongStateError
-from seisweep_server.store import models, schema
+from seisweep_server.store import leases, models, schema
 from seisweep_server.store.cells import insert_columns, insert_rows, to_cells
 from seisweep_server.store.database import Database
 from seisweep_server.sweeps.chunk import Chunk
 from seisweep_server.sweeps.plan import Plan, model_sources
 from seisweep_server.tables import row_count
 
-_jobs, _pending = schema.jobs, schema.pending_cases
+_jobs = schema.jobs
 _STATUS = sa.select(*(column for column in _jobs.c if column.name != "definition"))
-_SILENCE_SECONDS = 10.0
+_ACTIVE = _STATUS.where(_jobs.c.state == "active").order_by(_jobs.c.id)
+_NAMED = _STATUS.where(_jobs.c.name == sa.bindparam("name"))
+_LOCKED = _STATUS.where(_jobs.c.id == sa.bindparam("job")).with_for_update()
+_UPDATE = _jobs.update().where(_jobs.c.id == sa.bindparam("job"))
 
 
 @dataclass(frozen=True)
 class Job:
+    """A row of `jobs`, in its order, without the definition."""
+
     id: int
     name: str
     operation: str
@@ -38,22 +44,32 @@ class Job:
     cases_failed: int
     created_unix_s: float
     heartbeat_unix_s: float | None
+    owner: str | None
+    priority: int
+    case_time_limit_s: float | None
 
     @property
     def public_state(self) -> str:
         """An active job is running if a server has lately said so, and queued otherwise."""
         if self.state != "active":
             return self.state
-        return "running" if time.time() - (self.heartbeat_unix_s or 0.0) < _SILENCE_SECONDS else "queued"
+        return "running" if time.time() - (self.heartbeat_unix_s or 0.0) < leases.LEASE_SECONDS else "queued"
 
 
 class Jobs:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def create(self, plan: Plan, finished: Chunk | None = None) -> Job:
-        """Store a job, with its result if that is known. The same sweep again returns the job that exists."""
-        sweep = plan.sweep
+    def create(
+        self,
+        plan: Plan,
+        caller: Caller,
+        priority: int = 0,
+        case_time_limit_s: float | None = None,
+        finished: Chunk | None = None,
+    ) -> Job:
+        """Store a job, with its result if that is known. The same sweep again only changes how the job is run."""
+        sweep, running = plan.sweep, {"priority": priority, "case_time_limit_s": case_time_limit_s}
         with self._database.writing() as connection:
             job_id = connection.scalar(sa.select(_jobs.c.id).where(_jobs.c.name == sweep.name))
             if job_id is None:
@@ -70,11 +86,16 @@ class Jobs:
                     cases_done=0,
                     cases_failed=0,
                     created_unix_s=time.time(),
+                    owner=caller.name,
+                    **running,
                 )
                 job_id = connection.scalar(insert.returning(_jobs.c.id))
-                insert_rows(connection, _pending, [(job_id, 0, plan.case_count)])
+                leases.add(connection, job_id, [range(plan.case_count)])
             elif _definition(connection, job_id) != sweep:
                 raise NameTakenError(f"a different sweep is named {sweep.name!r}; delete it or choose another name")
+            else:
+                _owned(connection, sweep.name, caller)
+                connection.execute(_UPDATE, {"job": job_id, **running})
             if finished is not None:
                 _commit(connection, job_id, finished)
             return _named(connection, sweep.name)
@@ -86,7 +107,7 @@ class Jobs:
     def listed(self, after_id: int, limit: int) -> list[Job]:
         with self._database.reading() as connection:
             rows = connection.execute(_STATUS.where(_jobs.c.id > after_id).order_by(_jobs.c.id).limit(limit))
-            return [Job(**row) for row in rows.mappings()]
+            return [Job(*row) for row in rows]
 
     def definition(self, job_id: int) -> sweep_pb2.Sweep:
         with self._database.reading() as connection:
@@ -98,68 +119,84 @@ class Jobs:
             loaded = {source.name: models.load(connection, source.name) for source in model_sources(sweep)}
         return Plan(sweep, {model_hash: model for model_hash, model in loaded.items() if model is not None})
 
-    def active_ids(self) -> list[int]:
+    def active(self) -> list[Job]:
         with self._database.reading() as connection:
-            return list(connection.scalars(sa.select(_jobs.c.id).where(_jobs.c.state == "active").order_by(_jobs.c.id)))
+            return [Job(*row) for row in connection.execute(_ACTIVE)]
 
-    def pending(self, job_id: int, limit: int = 1000) -> list[range]:
-        query = sa.select(_pending.c.first_case, _pending.c.end_case).where(_pending.c.job_id == job_id)
-        with self._database.reading() as connection:
-            return [range(*row) for row in connection.execute(query.order_by(_pending.c.first_case).limit(limit))]
+    def lease(self, job_id: int, holder: str, most: int) -> range:
+        with self._database.writing(alone=False) as connection:
+            if not _lock_if_active(connection, job_id):
+                return range(0)
+            if cases := leases.acquire(connection, job_id, holder, most):
+                connection.execute(_UPDATE, {"job": job_id, "heartbeat_unix_s": time.time()})
+            return cases
 
-    def commit(self, job_id: int, chunk: Chunk) -> bool:
-        """False, with nothing stored, if the job is no longer active or any of the cases is already stored."""
-        with self._database.writing() as connection:
+    def renew(self, job_id: int, holder: str, leased: list[range]) -> None:
+        """Keep these leases and give up the holder's others."""
+        with self._database.writing(alone=False) as connection:
+            connection.execute(_LOCKED, {"job": job_id})
+            others_work = leases.renew(connection, job_id, holder, [cases.start for cases in leased])
+            if leased or not others_work:
+                connection.execute(_UPDATE, {"job": job_id, "heartbeat_unix_s": time.time() if leased else None})
+
+    def commit(self, job_id: int, chunk: Chunk) -> Job | None:
+        """None, with nothing stored, if the job is no longer active or any of the cases is already stored."""
+        with self._database.writing(alone=False) as connection:
             return _commit(connection, job_id, chunk)
-
-    def beat(self, job_ids: list[int], alive: bool) -> None:
-        with self._database.writing() as connection:
-            heartbeat = time.time() if alive else None
-            connection.execute(_jobs.update().where(_jobs.c.id.in_(job_ids)).values(heartbeat_unix_s=heartbeat))
 
     def pause_with_reason(self, job_id: int, reason: str) -> None:
         with self._database.writing() as connection:
             update = _jobs.update().where(_jobs.c.id == job_id, _jobs.c.state == "active")
             connection.execute(update.values(state="paused", pause_reason=reason, heartbeat_unix_s=None))
 
-    def set_state(self, name: str, state: str) -> Job:
+    def set_state(self, name: str, state: str, caller: Caller) -> Job:
         """Make a job active, paused or cancelled. One that is done stays done."""
         with self._database.writing() as connection:
-            job = _named(connection, name, lock=True)
+            job = _owned(connection, name, caller)
             if job.state not in (state, "done"):
                 _change_state(connection, job, state)
             return _named(connection, name)
 
-    def retry_failed(self, name: str) -> Job:
+    def retry_failed(self, name: str, caller: Caller) -> Job:
         with self._database.writing() as connection:
-            job = _named(connection, name, lock=True)
+            job = _owned(connection, name, caller)
             if job.cases_failed or job.state != "done":
                 _change_state(connection, job, "active")
             cases, values = schema.cases, schema.case_values
             is_failed = (cases.c.job_id == job.id) & (cases.c.state == "failed")
             failed = sa.select(cases.c.case_index).where(is_failed)
             ranges = _runs_of(connection.scalars(failed.order_by(cases.c.case_index)))
-            insert_rows(connection, _pending, [(job.id, run.start, run.stop) for run in ranges])
+            leases.add(connection, job.id, list(ranges))
             connection.execute(values.delete().where(values.c.job_id == job.id, values.c.case_index.in_(failed)))
             connection.execute(cases.delete().where(is_failed))
             connection.execute(_jobs.update().where(_jobs.c.id == job.id).values(cases_failed=0))
             return _named(connection, name)
 
-    def delete(self, name: str) -> None:
+    def delete(self, name: str, caller: Caller) -> None:
         with self._database.writing() as connection:
-            job = _named(connection, name, lock=True)
+            job = _owned(connection, name, caller)
             for table in schema.metadata.tables.values():
                 if "job_id" in table.c:
                     connection.execute(table.delete().where(table.c.job_id == job.id))
             connection.execute(_jobs.delete().where(_jobs.c.id == job.id))
 
 
-def _named(connection: sa.Connection, name: str, lock: bool = False) -> Job:
-    query = _STATUS.where(_jobs.c.name == name)
-    row = connection.execute(query.with_for_update() if lock else query).mappings().first()
-    if row is None:
+def _named(connection: sa.Connection, name: str, query: Any = _NAMED) -> Job:
+    if (row := connection.execute(query, {"name": name}).first()) is None:
         raise NotFoundError(f"no sweep is named {name!r}")
-    return Job(**row)
+    return Job(*row)
+
+
+def _owned(connection: sa.Connection, name: str, caller: Caller) -> Job:
+    """The job, locked for a change that the caller may make."""
+    job = _named(connection, name, _NAMED.with_for_update())
+    caller.must_own(f"the sweep {name!r}", job.owner)
+    return job
+
+
+def _lock_if_active(connection: sa.Connection, job_id: int) -> Job | None:
+    row = connection.execute(_LOCKED, {"job": job_id}).first()
+    return Job(*row) if row is not None and row.state == "active" else None
 
 
 def _definition(connection: sa.Connection, job_id: int) -> sweep_pb2.Sweep:
@@ -182,11 +219,10 @@ def _runs_of(rising: Any) -> Iterator[range]:
         yield range(cases[0], cases[-1] + 1)
 
 
-def _commit(connection: sa.Connection, job_id: int, chunk: Chunk) -> bool:
-    active = _STATUS.where(_jobs.c.id == job_id, _jobs.c.state == "active").with_for_update()
-    job = connection.execute(active).first()
-    if job is None or not _take_pending(connection, job_id, chunk.cases):
-        return False
+def _commit(connection: sa.Connection, job_id: int, chunk: Chunk) -> Job | None:
+    job = _lock_if_active(connection, job_id)
+    if job is None or not leases.take(connection, job_id, chunk.cases):
+        return None
 
     states = [
         (job_id, case, "done" if error is None else "failed", error, *(score or (None, None, None)))
@@ -206,20 +242,7 @@ def _commit(connection: sa.Connection, job_id: int, chunk: Chunk) -> bool:
 
     failed = job.cases_failed + sum(error is not None for error in chunk.errors)
     done = job.cases_done + chunk.errors.count(None)
-    state = "done" if done + failed == job.cases_total else "active"
-    connection.execute(
-        _jobs.update().where(_jobs.c.id == job_id).values(cases_done=done, cases_failed=failed, state=state)
-    )
-    return True
-
-
-def _take_pending(connection: sa.Connection, job_id: int, cases: range) -> bool:
-    of_job = _pending.c.job_id == job_id
-    query = sa.select(_pending.c.first_case, _pending.c.end_case).where(of_job, _pending.c.first_case <= cases.start)
-    around = connection.execute(query.order_by(_pending.c.first_case.desc()).limit(1)).first()
-    if around is None or around.end_case < cases.stop:
-        return False
-    connection.execute(_pending.delete().where(of_job, _pending.c.first_case == around.first_case))
-    rest = (around.first_case, cases.start), (cases.stop, around.end_case)
-    insert_rows(connection, _pending, [(job_id, first, end) for first, end in rest if first < end])
-    return True
+    progress: dict[str, Any] = {"cases_done": done, "cases_failed": failed}
+    progress["state"] = "done" if done + failed == job.cases_total else "active"
+    connection.execute(_UPDATE, {"job": job_id, **progress})
+    return replace(job, **progress)

@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from seisweep_proto.v1 import model_pb2
+from seisweep_server.access import Caller
 from seisweep_server.errors import NameTakenError, NotFoundError
 from seisweep_server.models import CheckedModel
 from seisweep_server.store import schema
@@ -35,22 +36,25 @@ class Models:
         with self._database.writing() as connection:
             keep(connection, model.hash, model)
 
-    def save(self, name: str, model: CheckedModel) -> None:
+    def save(self, name: str, model: CheckedModel, caller: Caller) -> None:
         with self._database.writing() as connection:
             holder = connection.scalar(sa.select(_names.c.hash).where(_names.c.name == name))
             if holder is None:
                 keep(connection, model.hash, model)
-                connection.execute(_names.insert().values(name=name, hash=model.hash))
+                connection.execute(_names.insert().values(name=name, hash=model.hash, owner=caller.name))
             elif holder != model.hash:
                 raise NameTakenError(f"a different model is named {name!r}; delete it or choose another name")
 
     def named(self, after: str, limit: int) -> list[tuple[str, str, str]]:
         """Name, hash and kind, by name."""
-        query = sa.select(_names.c.name, _models.c.hash, _models.c.kind).join(_models).where(_names.c.name > after)
+        name = self._database.by_code_point(_names.c.name)
+        query = sa.select(_names.c.name, _models.c.hash, _models.c.kind).join(_models).where(name > after)
         with self._database.reading() as connection:
-            return [tuple(row) for row in connection.execute(query.order_by(_names.c.name).limit(limit))]
+            return [tuple(row) for row in connection.execute(query.order_by(name).limit(limit))]
 
-    def delete(self, name: str) -> None:
+    def delete(self, name: str, caller: Caller) -> None:
         with self._database.writing() as connection:
-            if not connection.execute(_names.delete().where(_names.c.name == name)).rowcount:
+            if (row := connection.execute(sa.select(_names.c.owner).where(_names.c.name == name)).first()) is None:
                 raise NotFoundError(f"no stored model is named {name!r}")
+            caller.must_own(f"the model {name!r}", row.owner)
+            connection.execute(_names.delete().where(_names.c.name == name))

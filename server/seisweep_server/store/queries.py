@@ -32,6 +32,7 @@ _MAX_CONDITIONS = 500
 _MAX_NESTING = 20
 _MAX_SORT_KEYS = 8
 _PAGE_BYTES = 3 * 2**20
+_BLOB_ROWS_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def _same_case(one: Any, other: Any) -> Any:
 class _View:
     """One of a job's tables with the values of its axes beside each row."""
 
-    def __init__(self, job: Job, sweep: sweep_pb2.Sweep, name: str) -> None:
+    def __init__(self, database: Database, job: Job, sweep: sweep_pb2.Sweep, name: str) -> None:
         scores = SCORE_COLUMNS if sweep.HasField("fit") else ()
         declared = operations.module_of(job.operation).TABLES | {"cases": (*_CASE_COLUMNS, *scores)}
         if sweep.fit.only_misfits and name != "cases":
@@ -70,6 +71,9 @@ class _View:
             cases = schema.cases
             self.source = self.source.outerjoin(cases, _same_case(cases, table))
             self.columns["misfit"] = scores[0], cases.c.misfit
+        for column, cell in list(self.columns.values()):
+            if column.kind is Kind.TEXT:
+                self.columns[column.name] = column, database.by_code_point(cell)
         self._conditions = 0
 
     def find(self, field: str, name: str, scalar: bool = True) -> tuple[Column, Any]:
@@ -122,7 +126,7 @@ class _View:
 
 
 def _after(keys: list[tuple[Any, bool]], last: list[Any]) -> Any:
-    if len(last) != len(keys):
+    if [isinstance(value, str) for value in last] != [isinstance(cell.type, sa.String) for cell, _ in keys]:
         raise InvalidFieldError("page_token", "is not from this query")
     if not any(descending for _, descending in keys):
         return sa.tuple_(*(cell for cell, _ in keys)) > sa.tuple_(*map(sa.literal, last))
@@ -144,7 +148,7 @@ def read_page(
 ) -> Page:
     """A page starts after a row, not at an offset, so it repeats nothing while the sweep is still adding rows."""
     name = request.table or ("cases" if sweep.fit.only_misfits else job.operation)
-    view = _View(job, sweep, name)
+    view = _View(database, job, sweep, name)
     chosen = [view.find("columns", column, scalar=False) for column in dict.fromkeys(request.columns or view.columns)]
     keys = view.sort_keys(request.sort)
     query = sa.select(*(cell.label(None) for _, cell in chosen), *(cell.label(None) for cell, _ in keys))
@@ -159,7 +163,8 @@ def read_page(
     blobs = [place for place, column in enumerate(columns) if column.kind is Kind.ARRAY]
     records: list[Any] = []
     more, weight = False, 0
-    with database.reading() as connection, connection.execute(query) as result:
+    options = {"yield_per": _BLOB_ROWS_AT_ONCE} if blobs else {}
+    with database.reading() as connection, connection.execute(query, execution_options=options) as result:
         for record in result:
             if more := len(records) == size or weight > _PAGE_BYTES:
                 break

@@ -22,6 +22,16 @@ model_names = sa.Table(
     metadata,
     sa.Column("name", sa.Text, primary_key=True),
     sa.Column("hash", sa.String(64), sa.ForeignKey("models.hash"), nullable=False),
+    sa.Column("owner", sa.Text),
+)
+
+tokens = sa.Table(
+    "tokens",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("role", sa.Text, nullable=False),
+    sa.Column("hash", sa.String(64), nullable=False, unique=True),
+    sa.Column("created_unix_s", sa.Double, nullable=False),
 )
 
 jobs = sa.Table(
@@ -40,6 +50,10 @@ jobs = sa.Table(
     sa.Column("cases_failed", sa.BigInteger, nullable=False),
     sa.Column("created_unix_s", sa.Double, nullable=False),
     sa.Column("heartbeat_unix_s", sa.Double),
+    sa.Column("owner", sa.Text),
+    sa.Column("priority", sa.Integer, nullable=False),
+    sa.Column("case_time_limit_s", sa.Double),
+    sa.Index("jobs_by_state", "state"),
     sqlite_autoincrement=True,  # a late chunk of a deleted job must not find a new job under its id
 )
 
@@ -59,6 +73,8 @@ pending_cases = _job_table(
     "pending_cases",
     sa.Column("first_case", sa.BigInteger, primary_key=True),
     sa.Column("end_case", sa.BigInteger, nullable=False),
+    sa.Column("lease_holder", sa.Text),
+    sa.Column("lease_end_unix_s", sa.Double),
 )
 
 cases = _job_table(

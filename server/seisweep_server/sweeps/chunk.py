@@ -58,31 +58,34 @@ def gather(plan: Plan, first_case: int, results: list[CaseResult], seconds: floa
     return Chunk(cases, values, errors, scores, tables, seconds)
 
 
-def compute_chunk(plan: Plan, first_case: int, case_count: int) -> Chunk:
+def compute_chunk(mark: Callable[[int], None], plan: Plan, cases: range) -> Chunk:
+    """`mark` is told which case is being worked on."""
     started = time.perf_counter()
     columns = operations.module_of(plan.operation_name).TABLES
     results, size = [], 0
-    for result in _compute_cases(plan, range(first_case, first_case + case_count)):
+    for result in _compute_cases(mark, plan, cases):
         results.append(result)
         size += sum(table_bytes(columns[name], rows) for name, rows in result.tables.items())
         if size > _MOST_BYTES or time.perf_counter() - started > _MOST_SECONDS:
             break
-    return gather(plan, first_case, results, time.perf_counter() - started)
+    return gather(plan, cases.start, results, time.perf_counter() - started)
 
 
-def _compute_cases(plan: Plan, cases: range) -> Iterator[CaseResult]:
+def _compute_cases(mark: Callable[[int], None], plan: Plan, cases: range) -> Iterator[CaseResult]:
     """Several cases are set up together: a kernel empties the processor's caches, and Python is slow after each."""
     remaining = iter(cases)
     while True:
         started, inputs = time.perf_counter(), []
         for case in remaining:
+            mark(case)
             values = plan.values(case)
-            inputs.append((values, *_attempt(lambda v: (plan.model(v), plan.operation(v)), values)))
+            inputs.append((case, values, *_attempt(lambda v: (plan.model(v), plan.operation(v)), values)))
             if time.perf_counter() - started > _SET_UP_SECONDS:
                 break
         if not inputs:
             return
-        for values, arguments, error in inputs:
+        for case, values, arguments, error in inputs:
+            mark(case)
             result, error = (None, error) if error else _attempt(_compute_case, plan, values, *arguments)
             yield result or CaseResult(values, {}, error)
 

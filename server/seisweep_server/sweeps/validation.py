@@ -4,18 +4,17 @@ import math
 import re
 from functools import partial
 
-from seisweep_proto.v1 import sweep_pb2
+from seisweep_proto.v1 import model_pb2, sweep_pb2
 from seisweep_server import operations
 from seisweep_server.errors import InvalidFieldError, check_name
 from seisweep_server.fitting import SCORE_COLUMNS
+from seisweep_server.limits import Limits
 from seisweep_server.models import kind_of, refusing_the_impossible
 from seisweep_server.operations.checks import check_enum
 from seisweep_server.sweeps import request_fields
 from seisweep_server.sweeps.plan import SAMPLERS, Plan, change_by, level_count
-from seisweep_server.sweeps.sampling import SOBOL_BITS
 
 MAX_AXES = 60  # a query joins one table for each, and SQLite joins at most 64
-MAX_CASES = 2**SOBOL_BITS
 _RESERVED_NAMES = (
     "case",
     "state",
@@ -30,7 +29,7 @@ _RESERVED_NAMES = (
 _CASES_TRIED = 16
 
 
-def check_plan(plan: Plan) -> None:
+def check_plan(plan: Plan, limits: Limits) -> None:
     sweep = plan.sweep
     check_name("name", sweep.name)
     if len(sweep.axes) > MAX_AXES:
@@ -48,7 +47,8 @@ def check_plan(plan: Plan) -> None:
             raise InvalidFieldError(f"axes[{index}] ({axis.name!r}) {error.field}", error.complaint) from None
         taken.add(axis.name)
     _check_sampling(plan)
-    _check_request(plan)
+    limits.check("axes", "cases", plan.case_count)
+    _check_request(plan, limits)
 
 
 def _check_axis(plan: Plan, axis: sweep_pb2.Axis, taken: set[str]) -> None:
@@ -118,13 +118,13 @@ def _check_sampling(plan: Plan) -> None:
     if how.method == sweep_pb2.SAMPLING_METHOD_LIST and len(set(map(level_count, axes))) > 1:
         lengths = ", ".join(f"{axis.name} has {level_count(axis)}" for axis in axes)
         raise InvalidFieldError("axes", f"a list of cases needs as many values on every axis: {lengths}")
-    if plan.case_count > MAX_CASES:
-        raise InvalidFieldError("axes", f"they make {plan.case_count:,} cases; the limit is {MAX_CASES:,}")
 
 
-def _check_request(plan: Plan) -> None:
+def _check_request(plan: Plan, limits: Limits) -> None:
     """Refuse a request that fails, in cases from all over the sweep, on a field that no axis varies."""
     varied = {name for axis in plan.sweep.axes for name in axis.request_field.split(".")}
+    for model in [model.given for model in plan.models.values()] or [model_pb2.Model()]:
+        limits.check_request(model, plan.sweep.operation, plan.case_count)
     refusal = None
     for case in {(plan.case_count - 1) * step // (_CASES_TRIED - 1) for step in range(_CASES_TRIED)}:
         try:

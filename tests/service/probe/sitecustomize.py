@@ -27,11 +27,11 @@ def _install(folder):
             os.kill(os.getpid(), signal.SIGKILL)
         if action == "fail":
             raise MemoryError("as scripted")
-        time.sleep(120 if action == "spin" else action)
+        time.sleep(600 if action == "spin" else action)
         return run(model, request)
 
     dispersion.run = probed
 
 
-if "PROBE_FOLDER" in os.environ and any(word.startswith("seisweep_server.") for word in sys.orig_argv):
+if "PROBE_FOLDER" in os.environ and "seisweep_server.runners" in sys.orig_argv:
     _install(Path(os.environ["PROBE_FOLDER"]))

@@ -12,7 +12,7 @@ SLOW_END, FAST_END = 4, 7
 BRACKET_ROWS = 10
 
 _MOST_TRIALS = 200
-# Relative to the decay. A root is settled when the step is small, the next trial is near, and the curvature adds little.
+# Relative to the decay. A root is settled when the step is small, another trial is near, and curvature adds little.
 _LAST_STEP, _NEAR, _LAST_CURVATURE = 1e-8, 1e-4, 1e-13
 _ROUNDING = 5e-16
 

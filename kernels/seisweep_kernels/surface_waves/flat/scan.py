@@ -1,4 +1,4 @@
-"""Every root at one frequency, in the range where a branch may turn backward.
+"""Every root at one frequency, in a model whose branches may turn backward.
 
 A backward root and a forward one cancel in the count, so a pair of them can hide between two trials. The secular
 function is sampled finely enough for its phase, and divided by the roots already known. A hidden pair then shows as

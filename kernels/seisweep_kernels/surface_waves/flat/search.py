@@ -42,7 +42,10 @@ PERIOD, MODE, OUTCOME, DECAY, PHASE_VELOCITY, GROUP_VELOCITY, Q, ELLIPTICITY = r
 RESULT_ROWS = 8
 FOUND, CUT_OFF, Q_TOO_LOW, UNSETTLED = range(4)
 
-_RAYLEIGH_MARGIN, _LOVE_MARGIN = 0.85, 0.999  # the search starts at this share of the slowest body wave's speed
+# Backward waves need a soft layer that rings between much stiffer ones. Among models of this contrast or less, the
+# lowest group velocity that a numerical search could reach was a tenth of the phase velocity.
+_FORWARD_ONLY_CONTRAST = 2.6
+_RAYLEIGH_MARGIN, _LOVE_MARGIN, _SCAN_MARGIN = 0.85, 0.999, 0.6  # shares of the slowest speed, where searches start
 _MOST_DOUBLINGS = 14  # of the slowness from there, for waves that are slower still
 _LEAST_DECAY = 1e-12  # of the largest
 _LEAST_LOSS = 1e-12
@@ -121,21 +124,22 @@ def _try_end(stack: Stack, ends: Floats, row: int, decay: Lanes) -> Lanes:
 
 @kernel
 def _set_ends(stack: Stack, limits: Bounds, ends: Floats) -> None:
-    """Bracket the range in which every mode travels forward, and set the row ROOT to the decay at the cut-off."""
+    """Bracket all modes, or none where they need a scan, and set the row ROOT to the decay at the cut-off."""
     log_frequency = load(ends, LOG_FREQUENCY)
     cut_off = cut_off_at(stack, log_frequency)
     softening = 1.0 + if_positive(log_frequency, 0.0, log_frequency) * limits.largest_loss
+    spread = (1.0 + if_positive(log_frequency, log_frequency, 0.0) * limits.largest_loss) / softening
+    scanned = limits.contrast2 * spread - _FORWARD_ONLY_CONTRAST**2
     margin = _LOVE_MARGIN if stack.love else _RAYLEIGH_MARGIN
-    slow = square_root(limits.slowest2 / (margin * margin) / softening - cut_off)
+    slowness2 = if_positive(scanned, limits.softest2 / _SCAN_MARGIN**2, limits.slowest2 / margin**2)
+    slow = square_root(slowness2 / softening - cut_off)
     least = _LEAST_DECAY * slow
     for _ in range(_MOST_DOUBLINGS):
         slower_modes = _try_end(stack, ends, SLOW_END, slow)
         if not any_positive(slower_modes):
             break
         slow = if_positive(slower_modes, 2.0 * slow, slow)
-    slow, excess = load(ends, SLOW_END), limits.forward_only2 / softening - cut_off
-    fast = if_positive(excess - least * least, square_root(excess), least)
-    _try_end(stack, ends, FAST_END, if_positive(fast - slow, slow, fast))
+    _try_end(stack, ends, FAST_END, if_positive(scanned, load(ends, SLOW_END), least))
     store(ends, ROOT, least)
 
 
@@ -176,12 +180,12 @@ def _scanned_roots(
     count: int,
     result: Floats,
 ) -> None:
-    slow, fast, number = ends[FAST_END, lane], ends[ROOT, lane], int(ends[FAST_END + 1, lane])
+    slow, fast, number = ends[FAST_END, lane], ends[ROOT, lane], 0
     if slow <= fast or result[OUTCOME, (len(modes) - 1) * count + period] != CUT_OFF:
         return
     store(batch, OMEGA, ends[OMEGA, lane])
     store(batch, LOG_FREQUENCY, ends[LOG_FREQUENCY, lane])
-    used, cell = scan(stack, batch, slow, fast, modes[-1] + 1 - number, points), -1
+    used, cell = scan(stack, batch, slow, fast, modes[-1] + 1, points), -1
     for row in range(len(modes)):
         at = row * count + period
         if result[OUTCOME, at] != CUT_OFF:

@@ -24,8 +24,6 @@ SOURCE = 9  # the layer of the model that this is, or is half of
 COLUMNS = 10
 
 _SOFTEST_MODULUS = 0.25  # the logarithmic law of attenuation is not followed below this share of a modulus
-# Backward waves need a soft layer that rings between stiffer or heavier ones, and are much faster than it.
-_FORWARD_ONLY_RATIO = 2.0
 _LARGEST_CONTRAST = 3000.0  # of vs to the phase velocity
 
 Trial = tuple[Number, Number, Number, Number]
@@ -42,8 +40,9 @@ class Stack(NamedTuple):
 
 class Bounds(NamedTuple):
     slowest2: float  # the squared slowness of the slowest body wave
-    forward_only2: float  # above this squared slowness every mode travels forward
-    reliable2: float  # above this one, rounding in the stiffest layer could cost more than 1e-7
+    softest2: float  # the same, with each layer as heavy as the heaviest one that it carries
+    contrast2: float  # the largest rigidity over the least, so weighted; infinite for unusual layers
+    reliable2: float  # above this squared slowness, rounding in the stiffest layer could cost more than 1e-7
     largest_loss: float
     least_log_frequency: float  # the law of attenuation holds between these
     most_log_frequency: float
@@ -109,15 +108,18 @@ def prepare(model: Floats, love: bool, elastic: bool, layers: Floats) -> Stack:
 
 @kernel
 def bounds(stack: Stack) -> Bounds:
-    slowest2 = softest2 = heaviest = largest_loss = 0.0
-    least, most, solid_above, floating = -math.inf, math.inf, False, False
+    slowest2 = softest2 = heaviest = stiffest = compliance = largest_loss = 0.0
+    least, most, solid_above, unusual = -math.inf, math.inf, False, False
     reliable2 = math.inf
     for index in range(stack.first, stack.last + 1):
         row = stack.layers[index]
         slowness2 = row[P_SLOWNESS2] if stack.love or row[RIGIDITY] == 0 else row[S_SLOWNESS2]
         heaviest = max(heaviest, row[DENSITY])
         slowest2, softest2 = max(slowest2, slowness2), max(softest2, slowness2 * heaviest / row[DENSITY])
-        floating |= solid_above and row[RIGIDITY] == 0
+        stiffest = max(stiffest, row[DENSITY] / slowness2)
+        compliance = max(compliance, slowness2 * heaviest / (row[DENSITY] * row[DENSITY]))
+        # A buried fluid, or a negative Poisson's ratio
+        unusual |= solid_above if row[RIGIDITY] == 0 else 2 * row[P_SLOWNESS2] > row[S_SLOWNESS2]
         solid_above |= row[RIGIDITY] > 0
         largest_loss = max(largest_loss, max(row[P_LOSS], row[S_LOSS]))
         if not stack.love and row[RIGIDITY] > 0:
@@ -130,8 +132,8 @@ def bounds(stack: Stack) -> Bounds:
                 most = min(most, (_SOFTEST_MODULUS - 1) / bulk_loss)
     if largest_loss > 0:
         least = max(least, (_SOFTEST_MODULUS - 1) / largest_loss)
-    forward_only2 = 0.0 if stack.love else math.inf if floating else softest2 / _FORWARD_ONLY_RATIO**2
-    return Bounds(slowest2, forward_only2, reliable2, largest_loss, least, most)
+    contrast2 = 0.0 if stack.love else math.inf if unusual else stiffest * compliance
+    return Bounds(slowest2, softest2, contrast2, reliable2, largest_loss, least, most)
 
 
 @inline_kernel

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from seisweep_kernels.arrays import Flags, Floats, Integers
 from seisweep_kernels.coefficients import SH, SV, Medium, P, plane_wave_coefficients
-from seisweep_kernels.travel_times.integrals import DEEPEST, DEFICIT, DISTANCE, DISTANCE_BY_P, KNOT, trace
+from seisweep_kernels.travel_times.integrals import DISTANCE, DISTANCE_BY_P, deepest_km
 from seisweep_kernels.travel_times.planet import Planet
 from seisweep_kernels.travel_times.rays import Rays
-from seisweep_kernels.travel_times.routes import Route, Segment
+from seisweep_kernels.travel_times.routes import Route
 
 
 class Losses(NamedTuple):
@@ -27,14 +27,14 @@ def boundary_losses(route: Route, rays: Rays) -> Losses:
     factors, turns = np.ones((2, len(rays)), complex), np.zeros(len(rays), np.int64)
     for segment, following in zip(segments, [*segments[1:], None], strict=True):
         planet, wave, down = segment.planet, segment.wave, segment.down
-        deepest_km = _deepest_km(segment, rays)
+        reached_km = deepest_km(segment.shells, rays.numbers) if segment.turns else np.full(len(p), segment.bottom_km)
         for depth_km in planet.discontinuities_km.tolist():
             if segment.top_km < depth_km < segment.bottom_km:
-                _scatter(factors, deepest_km > depth_km, p, planet, depth_km, wave, wave, down, down)
+                _scatter(factors, reached_km > depth_km, p, planet, depth_km, wave, wave, down, down)
         if segment.turns and down:
-            reflects = np.isin(deepest_km, planet.discontinuities_km) & (deepest_km < segment.bottom_km)
-            for depth_km in np.unique(deepest_km[reflects]).tolist():
-                _scatter(factors, deepest_km == depth_km, p, planet, depth_km, wave, wave, True, False)
+            reflects = np.isin(reached_km, planet.discontinuities_km) & (reached_km < segment.bottom_km)
+            for depth_km in np.unique(reached_km[reflects]).tolist():
+                _scatter(factors, reached_km == depth_km, p, planet, depth_km, wave, wave, True, False)
             turns += ~reflects
             if wave == "S":  # SV turns with the ray, and so comes up with its horizontal part reversed
                 factors[0, ~reflects] *= -1
@@ -54,13 +54,6 @@ def impedance_ratio(route: Route) -> float:
         end.planet.medium(end.depth_km, end.below)[2] * end.velocity_km_s for end in (route.source, route.receiver)
     )
     return float(source / receiver)
-
-
-def _deepest_km(segment: Segment, rays: Rays) -> Floats:
-    if not segment.turns:
-        return np.full(len(rays), segment.bottom_km)
-    shells = segment.shells
-    return trace(shells, np.array([[0, len(shells), 1]]), rays.numbers[KNOT], rays.numbers[DEFICIT])[DEEPEST]
 
 
 def _scatter(

@@ -12,6 +12,7 @@ from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
 from seisweep_kernels.lanes import WIDTH
 from seisweep_kernels.travel_times.integrals import (
+    BATCH_ROWS,
     BOTTOM,
     DEFICIT,
     DISTANCE,
@@ -19,6 +20,7 @@ from seisweep_kernels.travel_times.integrals import (
     KNOT,
     RAY_ROWS,
     SLOWNESS,
+    T_STAR,
     TIME,
     integrate,
     trace,
@@ -37,8 +39,10 @@ _LEAST_JUMP = 1e-10
 # A cell is divided into nine at most this often.
 _MOST_LEVELS = 8
 _MOST_ITERATIONS = 100
-# The last Newton step, as a share of x; the error that it leaves is about its square.
-_LAST_STEP = 1e-8
+# The last Newton step, as a share of its cell, and the share by which it may change the slope. Their product is about
+# the error that is left.
+_SHORT_STEP = 1e-5
+_SLIGHT_CHANGE = 1e-6
 
 
 @inline_kernel
@@ -119,17 +123,33 @@ def _sample(shells: Floats, runs: Integers, knots: Floats, batch: Floats, stack:
 
 
 @inline_kernel
-def _first_guess(samples: Floats, cell: int, target: float) -> float:
-    """Where the cubic through the ends of a cell reaches the target."""
-    width = samples[cell + 1, _X] - samples[cell, _X]
-    rise, wanted = samples[cell + 1, _DISTANCE] - samples[cell, _DISTANCE], target - samples[cell, _DISTANCE]
+def _cubic(samples: Floats, cell: int) -> tuple[float, float, float, float]:
+    """The width of a cell, and the terms in t, t^2 and t^3 of the cubic that has the samples at t = 0 and 1."""
+    width, rise = samples[cell + 1, _X] - samples[cell, _X], samples[cell + 1, _DISTANCE] - samples[cell, _DISTANCE]
     first, last = samples[cell, _SLOPE] * width, samples[cell + 1, _SLOPE] * width
-    square, cube = 3 * rise - 2 * first - last, first + last - 2 * rise
+    return width, first, 3 * rise - 2 * first - last, first + last - 2 * rise
+
+
+@inline_kernel
+def _first_guess(samples: Floats, cell: int, target: float) -> float:
+    """Where the cell's cubic reaches the target."""
+    width, linear, square, cube = _cubic(samples, cell)
+    rise, wanted = linear + square + cube, target - samples[cell, _DISTANCE]
     t = min(max(wanted / rise, 0.0), 1.0) if rise != 0 else 0.5
     for _ in range(3):
-        better = t - (t * (first + t * (square + t * cube)) - wanted) / (first + t * (2 * square + 3 * t * cube))
+        better = t - (t * (linear + t * (square + t * cube)) - wanted) / (linear + t * (2 * square + 3 * t * cube))
         t = better if 0 < better < 1 else t
     return samples[cell + 1, _X] if t == 1 else samples[cell, _X] + t * width
+
+
+@inline_kernel
+def _last_step(samples: Floats, cell: int, x: float, step: float, slope: float) -> tuple[bool, float]:
+    """Whether a Newton step is short enough to be taken unseen, and the slope after it."""
+    width, _, square, cube = _cubic(samples, cell)
+    change = (2 * square + 6 * cube * (x - samples[cell, _X]) / width) * step / width**2
+    if abs(step) <= _SHORT_STEP * min(x, width) and abs(change) <= _SLIGHT_CHANGE * abs(slope):
+        return True, slope + change
+    return abs(step) <= _SHORT_STEP * min(1e-3 * x, width), slope
 
 
 @entry_kernel("the search for rays")
@@ -166,20 +186,19 @@ def _solve(
                 beyond = (miss > 0) == (samples[cell + 1, _DISTANCE] > samples[cell, _DISTANCE])
                 state[1 if beyond else 2, lane] = x
                 low, high = state[1, lane], state[2, lane]
-                step = miss / (-2 * x * batch[DISTANCE_BY_P, lane])
-                small = abs(step) <= _LAST_STEP * min(x, 1e3 * (samples[cell + 1, _X] - samples[cell, _X]))
-                if (
-                    small
-                    or abs(miss) <= 4e-16 * targets[ray]
-                    or high - low <= 1e-15 * high
-                    or iteration == _MOST_ITERATIONS - 1
-                ):
+                slope = -2 * x * batch[DISTANCE_BY_P, lane]
+                step = miss / slope
+                short, next_slope = _last_step(samples, cell, x, step, slope)
+                at_rounding = abs(miss) <= 4e-16 * targets[ray] or high - low <= 1e-15 * high
+                if short or at_rounding or iteration == _MOST_ITERATIONS - 1:
                     for row in range(RAY_ROWS):
                         rays[row, ray] = batch[row, lane]
-                    if small and low <= x + step <= high:
+                    if short and low <= x + step <= high:
                         rays[DEFICIT, ray] = _deficit(x + step, samples[cell, _SPAN])
+                        rays[DISTANCE_BY_P, ray] = next_slope / (-2 * (x + step))
                     rays[DISTANCE, ray] = targets[ray]
                     rays[TIME, ray] = max(batch[TIME, lane] + miss * (batch[KNOT, lane] - batch[DEFICIT, lane]), 0.0)
+                    rays[T_STAR, ray] *= rays[TIME, ray] / max(batch[TIME, lane], 1e-300)
                     unfinished &= ~(1 << lane)
                 else:
                     trusted = low < x + step < high and (iteration < 8 or iteration % 2 == 0)
@@ -201,7 +220,7 @@ class Curve:
         above = slownesses[slownesses > route.most_p][-1:].tolist() or [2 * route.most_p]
         inside = slownesses[(slownesses < route.most_p) & (slownesses > route.least_p)]
         knots = np.concatenate([above, [route.most_p], inside, [route.least_p]])
-        self._batch = np.empty((RAY_ROWS, WIDTH))
+        self._batch = np.empty((BATCH_ROWS, WIDTH))
         stack, room, count = np.empty((WIDTH * (_MOST_LEVELS + 2), _SAMPLE_COLUMNS)), 16 * len(knots) + 256, -1
         while count < 0:
             room *= 4

@@ -15,7 +15,7 @@ import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
-from seisweep_kernels.lanes import WIDTH, Lanes, filled, if_positive, load, square_root, store
+from seisweep_kernels.lanes import WIDTH, Lanes, any_positive, filled, if_positive, load, square_root, store
 
 # A shell is a row. The first five columns hold at its top, and again, `BOTTOM` further on, at its bottom.
 # 1 / Q is LOSS / QUALITY, so that either Q or its inverse can be linear.
@@ -26,9 +26,9 @@ SHELL_COLUMNS = ORDER + 1
 NEGLIGIBLE, BALL = 0, -1
 MOST_ORDER = 8
 
-# The rows of a batch of rays: two that are given, and five that are found.
-KNOT, DEFICIT, DISTANCE, TIME, DISTANCE_BY_P, T_STAR, DEEPEST = range(7)
-RAY_ROWS = DEEPEST + 1
+# The rows of a batch of rays: two that are given, four that are found, and one to work in.
+KNOT, DEFICIT, DISTANCE, TIME, DISTANCE_BY_P, T_STAR, _CROSSINGS = range(7)
+RAY_ROWS, BATCH_ROWS = 6, 7
 
 _RULES = np.zeros((MOST_ORDER + 1, MOST_ORDER, 2))
 for _order in range(1, MOST_ORDER + 1):
@@ -89,82 +89,72 @@ def _gauss(shells: Floats, k: int, p: Lanes, extent: Any, extent_by_p: Any) -> t
 
 
 @kernel
-def _chord(shells: Floats, k: int, knot: float, deficit: float) -> tuple[float, float, float, float]:
-    """Distance, time, the derivative of distance and the depth reached, for a straight ray that enters the ball."""
+def _chord(shells: Floats, k: int, knot: float, deficit: float) -> tuple[float, float, float]:
+    """Distance, time and the derivative of distance, for a straight ray in the ball."""
     p = knot - deficit
     angle = time = derivative = 0.0
     for end in range(2):
         slowness, sign = shells[k, end * BOTTOM + SLOWNESS], 1 - 2 * end
         excess = (slowness - knot) + deficit
-        if excess <= 0:
-            return angle, time, derivative, shells[k, DEPTH] + shells[k, RADIUS] - p * shells[k, VELOCITY]
-        vertical = math.sqrt(excess * (slowness + p))
-        angle += sign * math.atan2(vertical, p)
-        time += sign * vertical
-        derivative -= sign / vertical
-    return angle, time, derivative, shells[k, BOTTOM + DEPTH]
+        if excess > 0:
+            vertical = math.sqrt(excess * (slowness + p))
+            angle += sign * math.atan2(vertical, p)
+            time += sign * vertical
+            derivative -= sign / vertical
+    return angle, time, derivative
 
 
 @kernel
 def integrate(shells: Floats, runs: Integers, batch: Floats) -> None:
-    """Fill in a batch of `RAY_ROWS` by `WIDTH` numbers.
+    """Fill in a batch of `BATCH_ROWS` by `WIDTH` numbers.
 
     Each row of `runs` is a first shell, an end and how often they are crossed. A ray goes down a run until it turns
     or cannot enter a shell.
     """
     knot, deficit = load(batch, KNOT), load(batch, DEFICIT)
     p = knot - deficit
-    least = np.inf
-    for lane in range(WIDTH):
-        least = min(least, batch[KNOT, lane] * (1 - 1e-15) - batch[DEFICIT, lane])
     for row in range(DISTANCE, RAY_ROWS):
         store(batch, row, 0.0)
     for run in range(len(runs)):
-        going, count, ball = filled(1.0), float(runs[run, 2]), -1
-        angle = time = derivative = t_star = deepest = filled(0.0)
+        crossings = filled(runs[run, 2])  # 0 for a ray that has turned
+        angle = time = derivative = t_star = filled(0.0)
         for k in range(runs[run, 0], runs[run, 1]):
             if shells[k, ORDER] == BALL:
-                ball = k
+                store(batch, _CROSSINGS, crossings)
+                _cross_ball(shells, k, batch)
                 break
             q_top, q_bottom, extent, extent_by_p = _extent(shells, k, knot, deficit)
-            going = if_positive(q_top, going, 0.0)
-            deepest = if_positive(
-                going, if_positive(q_bottom, shells[k, BOTTOM + DEPTH], extent[0] + shells[k, DEPTH]), deepest
-            )
+            crossings = if_positive(q_top, crossings, 0.0)
             if shells[k, ORDER] != NEGLIGIBLE:
                 steps = _gauss(shells, k, p, extent, extent_by_p)
-                angle += if_positive(going, steps[0], 0.0)
-                time += if_positive(going, steps[1], 0.0)
-                derivative += if_positive(going, steps[2], 0.0)
-                t_star += if_positive(going, steps[3], 0.0)
-            going = if_positive(q_bottom, going, 0.0)
-            if shells[k, BOTTOM + SLOWNESS] < least:
+                angle += if_positive(crossings, steps[0], 0.0)
+                time += if_positive(crossings, steps[1], 0.0)
+                derivative += if_positive(crossings, steps[2], 0.0)
+                t_star += if_positive(crossings, steps[3], 0.0)
+            crossings = if_positive(q_bottom, crossings, 0.0)
+            if not any_positive(crossings):
                 break
-        before = load(batch, DEEPEST)
-        if ball >= 0:
-            store(batch, DEEPEST, going)
-            _cross_ball(shells, ball, count, batch)
-            deepest = if_positive(load(batch, DEEPEST), load(batch, DEEPEST), deepest)
-        store(batch, DEEPEST, if_positive(deepest - before, deepest, before))
-        store(batch, DISTANCE, load(batch, DISTANCE) + angle * count)
-        store(batch, TIME, load(batch, TIME) + time * count)
-        store(batch, DISTANCE_BY_P, load(batch, DISTANCE_BY_P) + derivative * count)
-        store(batch, T_STAR, load(batch, T_STAR) + t_star * count)
+        for row, total in enumerate((angle, time, derivative, t_star), DISTANCE):
+            store(batch, row, load(batch, row) + total * runs[run, 2])
 
 
 @kernel
-def _cross_ball(shells: Floats, k: int, count: float, batch: Floats) -> None:
-    """Add the ball for the rays whose `DEEPEST` is positive, and leave there the depth they reach, or 0."""
+def _cross_ball(shells: Floats, k: int, batch: Floats) -> None:
     for lane in range(WIDTH):
-        knot, deficit = batch[KNOT, lane], batch[DEFICIT, lane]
-        if batch[DEEPEST, lane] > 0 and (shells[k, SLOWNESS] - knot) + deficit > 0:
-            angle, time, derivative, batch[DEEPEST, lane] = _chord(shells, k, knot, deficit)
-            batch[DISTANCE, lane] += count * angle
-            batch[TIME, lane] += count * time
-            batch[DISTANCE_BY_P, lane] += count * derivative
-            batch[T_STAR, lane] += count * time * shells[k, LOSS] / shells[k, QUALITY]
-        else:
-            batch[DEEPEST, lane] = 0.0
+        angle, time, derivative = _chord(shells, k, batch[KNOT, lane], batch[DEFICIT, lane])
+        for row, step in enumerate((angle, time, derivative, time * shells[k, LOSS] / shells[k, QUALITY]), DISTANCE):
+            batch[row, lane] += batch[_CROSSINGS, lane] * step
+
+
+def deepest_km(shells: Floats, rays: Floats) -> Floats:
+    """How far down a run of shells each ray goes before it turns or cannot enter one."""
+    p = np.minimum(rays[KNOT] - rays[DEFICIT], np.nextafter(rays[KNOT], 0))
+    barriers = np.minimum.accumulate(np.minimum(shells[:, SLOWNESS], shells[:, BOTTOM + SLOWNESS]))
+    last = np.minimum(np.searchsorted(-barriers, -p), len(shells) - 1)
+    top_km, bottom_km = shells[:, DEPTH][last], shells[:, BOTTOM + DEPTH][last]
+    q_top, q_bottom = ((shells[:, end + SLOWNESS][last] - p) * shells[:, end + VELOCITY][last] for end in (0, BOTTOM))
+    share = np.divide(q_top, q_top - q_bottom, out=np.ones(len(p)), where=(q_top > 0) & (q_bottom < 0))
+    return np.where(q_top <= 0, top_km, bottom_km - (1 - share) * (bottom_km - top_km))
 
 
 @entry_kernel("the ray integrals")
@@ -184,7 +174,7 @@ def trace(shells: Floats, runs: Integers, knot: Floats | float, deficit: Floats)
     """`RAY_ROWS` rows with a column for each ray."""
     rays = np.empty((RAY_ROWS, len(deficit)))
     rays[KNOT], rays[DEFICIT] = knot, deficit
-    _trace(shells, runs, rays, np.empty((RAY_ROWS, WIDTH)))
+    _trace(shells, runs, rays, np.empty((BATCH_ROWS, WIDTH)))
     return rays
 
 
@@ -197,7 +187,8 @@ def _descend(shells: Floats, knot: float, deficit: float, shares: Floats, steps:
         depth = filled(shells[k, BOTTOM + DEPTH])
         if shells[k, ORDER] == BALL:
             chord = _chord(shells, k, knot, deficit)
-            angle, time, depth = filled(chord[0]), filled(chord[1]), filled(chord[3])
+            closest_km = shells[k, DEPTH] + shells[k, RADIUS] - (knot - deficit) * shells[k, VELOCITY]
+            angle, time, depth = filled(chord[0]), filled(chord[1]), filled(min(closest_km, shells[k, BOTTOM + DEPTH]))
         elif shells[k, ORDER] != NEGLIGIBLE:
             _, q_bottom, (thickness, s_top, s_bottom), by_p = _extent(shells, k, filled(knot), filled(deficit))
             share = load(shares, 0)

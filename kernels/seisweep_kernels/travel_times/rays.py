@@ -9,7 +9,6 @@ import numpy as np
 from seisweep_kernels.arrays import Flags, Floats, Integers
 from seisweep_kernels.travel_times.curves import LEAST_DEFICIT, Curve
 from seisweep_kernels.travel_times.integrals import (
-    DEEPEST,
     DEFICIT,
     DISTANCE,
     DISTANCE_BY_P,
@@ -17,6 +16,7 @@ from seisweep_kernels.travel_times.integrals import (
     RAY_ROWS,
     T_STAR,
     TIME,
+    deepest_km,
     trace,
 )
 from seisweep_kernels.travel_times.phases import Phase
@@ -83,6 +83,17 @@ class Rays:
             return name + "".join(branches)
         return np.array([name + branch for branch in branches], object)[(self.ray_parameter <= self.nearest_p) * 1]
 
+    def turning_depth_km(self) -> Floats | float:
+        """The deepest point of each ray."""
+        if self.route is None:
+            return 0.0
+        segments = self.route.segments
+        fixed_km = [segment.bottom_km for segment in segments if not segment.turns]
+        deepest: Floats | float = max([*fixed_km, self.route.source.depth_km])
+        for segment in {segment._replace(down=True) for segment in segments if segment.turns}:
+            deepest = np.maximum(deepest, deepest_km(segment.shells, self.numbers))
+        return deepest
+
     def cosine(self, end: End) -> Floats:
         """Of the angle from the vertical at the source or the receiver."""
         excess = (end.slowness - self.numbers[KNOT]) + self.numbers[DEFICIT]
@@ -104,7 +115,6 @@ def rays_to(phase: Phase, route: Route, receivers: Receivers, room: int) -> Rays
     """Every ray to every receiver, of which there may be `room`. No leg is followed more than once round."""
     if route.glides:
         grazing = trace(route.shells, route.runs, route.most_p, np.array([LEAST_DEFICIT * route.most_p]))[:, 0]
-        grazing[DEEPEST] = max(grazing[DEEPEST], route.glides[0].depth_km)
         longest = sum(glide.longest_rad for glide in route.glides)
         inverse_q = sum(glide.inverse_q for glide in route.glides) / len(route.glides)
         return _level_rays(phase, route, grazing, longest, inverse_q, receivers)

@@ -9,7 +9,7 @@ import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.travel_times.geography import along_great_circle, folded
-from seisweep_kernels.travel_times.integrals import DEEPEST, DEFICIT, DISTANCE, DISTANCE_BY_P, KNOT, T_STAR, TIME
+from seisweep_kernels.travel_times.integrals import DEFICIT, DISTANCE, DISTANCE_BY_P, KNOT, T_STAR, TIME
 from seisweep_kernels.travel_times.paths import ray_path
 from seisweep_kernels.travel_times.phases import parse_phase
 from seisweep_kernels.travel_times.rays import Rays, branch_ends
@@ -105,7 +105,7 @@ def _arrival_columns(survey: Survey, name: str, depth_km: float, rays: Rays) -> 
         "receiver": rays.index,
         "distance_km": distance_km,
         "travelled_deg": travelled / _DEG,
-        "turning_depth_km": rays.numbers[DEEPEST],
+        "turning_depth_km": rays.turning_depth_km(),
         "dtime_ddistance_s_deg": np.where(_returns(travelled) == (distance_deg > 180), p, -p) * _DEG + 0.0,
         "dtime_ddepth_s_km": 0.0,
         "ddistance_dp_deg2_s": math.nan,

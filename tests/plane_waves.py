@@ -42,4 +42,6 @@ def best(result):
 
 
 def reasons(result):
-    return {row["channel"]: row["reason"] for row in result.missing.rows()}
+    """All that is said of each channel, and under None all that is said of the whole."""
+    rows = list(result.missing.rows())
+    return {one["channel"]: "; ".join(r["reason"] for r in rows if r["channel"] == one["channel"]) for one in rows}

@@ -150,6 +150,28 @@ def test_two_waves_are_two_peaks_and_two_spots_of_a_vespagram(client):
     assert "96% of the power" in reasons(client.stack(recordings, root=4))[None]
 
 
+@pytest.mark.parametrize("how", STACKS)
+def test_a_larger_arrival_after_the_window_does_not_beat_the_wave_in_it(client, how):
+    recordings = recorded(plane_wave() + 300 * plane_wave(times_s=TIMES_S - 6) + noise(0.02))
+    result = client.stack(
+        recordings, start_time=27, end_time=33, band_hz=[0.5, 4], max_slowness_s_km=1, scan=True, **how
+    )
+    assert slowness_error(best(result)) < 1e-3
+    assert how or result.tables["scan"]["power"].max() > 100 * best(result)["power"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_noise_is_called_noise_and_a_wave_in_it_is_not(client, seed):
+    how = {"band_hz": [0.5, 2], "root": 1 + seed % 4, **WINDOW}
+    assert "than noise could give" in reasons(client.stack(recorded(noise(0.3, seed)), **how))[None]
+    assert not reasons(client.stack(recorded(plane_wave() + noise(0.3, seed)), **how))
+
+
+def test_a_window_that_misses_the_wave_says_so(client):
+    result = client.stack(recorded(plane_wave()), start_time=22, end_time=27, max_slowness_s_km=1)
+    assert "outside the window" in reasons(result)[None]
+
+
 def test_a_peak_on_the_rim_of_the_search_is_doubted(client):
     result = client.stack(recorded(plane_wave()), **WINDOW, max_slowness_s_km=0.07)
     assert best(result)["slowness_s_km"] == 0.07

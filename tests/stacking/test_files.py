@@ -8,6 +8,7 @@ from obspy.io.segy.segy import SEGYBinaryFileHeader, SEGYTraceHeader
 
 import seisweep
 from plane_waves import DT_S, EAST_KM, NORTH_KM, TIMES_S, plane_wave, slowness_error
+from seisweep._formats import trace_headers
 
 START = obspy.UTCDateTime("2020-02-29T12:00:00")
 WINDOW = ("--band", "0.5,2", "--start", "2020-02-29T12:00:25", "--end", "2020-02-29T12:00:35", "--root", 4)
@@ -136,6 +137,13 @@ def test_segy_offsets_make_a_line_and_a_table_can_replace_them(cli, tmp_path):
     assert error_of(cli("stack", tmp_path / "shot.sgy"), 2.5, 270) < 1e-4
     (tmp_path / "line.csv").write_text("trace,distance_m\n" + "\n".join(f"{k:02},{10 * k}" for k in range(1, 13)))
     assert error_of(cli("stack", tmp_path / "shot.sgy", "--stations", tmp_path / "line.csv"), 1.25, 270) < 1e-4
+
+
+def test_seg2_headers_give_a_place_and_a_delay():
+    header = {"RECEIVER_LOCATION": "100.0", "UNITS": "FEET", "DELAY": "-0.010"}
+    trace = obspy.Trace(np.zeros(3), {"seg2": header})
+    assert trace_headers.positions_in([trace]) == [{"east_km": pytest.approx(0.03048), "north_km": 0}]
+    assert trace_headers.delay_s(trace.stats) == -0.01
 
 
 def test_stored_recordings_are_stacked_by_name_and_read_back_as_traces(cli, records):

@@ -1,6 +1,8 @@
 """Stacks in sweeps and in the store, and requests that are refused."""
 
+import shutil
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,6 +37,17 @@ def test_a_sweep_over_window_band_and_root_stores_what_direct_calls_give(client)
     )
     for column in ("time_s", "amplitude", "start_time", "power"):
         np.testing.assert_array_equal(stored[column], direct[column])
+
+
+def test_a_sweep_file_reads_its_files_and_lists_its_windows(cli, tmp_path):
+    example = (
+        shutil.copytree(Path(__file__).parents[2] / "examples" / "array", tmp_path / "array") / "sliding-window.toml"
+    )
+    head = example.read_text().partition("[[vary]]")[0]
+    example.write_text(head + '[[vary]]\nrequest = "start"\nset = [2000-01-01T12:00:15Z, 2000-01-01T12:00:35]\n')
+    assert cli("sweep", "run", example).status == 0
+    first, second = cli("query", "sliding-window").rows
+    assert max(slowness_error(first, 0.07, 300), slowness_error(second, 0.24, 110)) < 1e-3
 
 
 def test_large_recordings_are_uploaded_stored_and_read_back(client):

@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -141,6 +142,7 @@ def _values(given: Any) -> dict[str, Any]:
     if isinstance(given, str):
         given = _notation.words(given)
     items = list(given) if isinstance(given, Iterable) else [given]
+    items = [item.isoformat() if isinstance(item, datetime) else item for item in items]
     if items and all(isinstance(item, str | bool) for item in items):
         return {"texts": {"values": [item if isinstance(item, str) else str(item).lower() for item in items]}}
     return {"numbers": {"values": items}}

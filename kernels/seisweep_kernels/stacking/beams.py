@@ -66,6 +66,19 @@ class Beamformer:
         beam = self.beam(slowness_s_km)
         return float(beam @ beam) / self.count
 
+    def gain_from_outside(self, slownesses_s_km: Floats) -> Floats:
+        """For each slowness vector, the energy of the delayed channels over that of the window itself; at least 1.
+
+        Energy is averaged as the stack averages, by roots, so that a spike counts for as little here as there.
+        """
+        delayed, undelayed = np.zeros(len(slownesses_s_km)), 0.0
+        for row, position_km, weight in zip(self.rows, self.geometry.positions_km, self.weights, strict=True):
+            first = self.margin - np.rint(slownesses_s_km @ position_km / self.dt_s).astype(int)
+            so_far = weight * np.cumsum(np.abs(row) ** (2 / self.root))
+            delayed += so_far[first + self.count - 1] - so_far[first - 1]
+            undelayed += so_far[self.margin + self.count - 1] - so_far[self.margin - 1]
+        return np.clip(delayed / (undelayed or np.inf), 1, 1e9) ** self.root
+
     def semblance(self, slowness_s_km: Floats) -> float:
         """The power of the linear beam over the mean power of its channels: 1 if they are all the same."""
         aligned = self.aligned(slowness_s_km)

@@ -103,10 +103,3 @@ def _runs(channel: Channel, window: Window, band: Butterworth) -> tuple[list[_Ru
         runs[-1].count += end - begin
         latest = segment.samples[:end]
     return runs, overlaps
-
-
-def frequencies_below(rows: Floats, dt_s: float, shares: tuple[float, ...]) -> list[float]:
-    """The frequencies under which these shares of the power lie, with every row counting alike."""
-    spectra = np.abs(np.fft.rfft(rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-300))[:, 1:]) ** 2
-    power = np.cumsum((spectra / np.maximum(spectra.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0))
-    return [(1 + int(np.searchsorted(power, share * power[-1]))) / (rows.shape[1] * dt_s) for share in shares]

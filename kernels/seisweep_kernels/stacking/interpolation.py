@@ -72,9 +72,9 @@ def _interpolate(rows: Floats, firsts: Floats, step: float, offsets: Integers, w
 
 def interpolate(rows: Floats, firsts: Floats, count: int, step: float = 1.0) -> Floats:
     """Each row at `count` places, `step` apart from its own first, all in samples. Beyond its ends a row is zero."""
-    values = np.empty((len(rows), whole_strides(count)))
+    values = np.empty((len(rows), whole_strides(count) if step == 1 else count))
     before = max(0, HALF_TAPS - math.floor(firsts.min()))
-    after = max(0, math.ceil(firsts.max() + step * values.shape[1]) + HALF_TAPS + 1 - rows.shape[1])
+    after = max(0, math.ceil(firsts.max() + step * (values.shape[1] - 1)) + HALF_TAPS + 1 - rows.shape[1])
     rows = np.pad(rows, ((0, 0), (before, after))) if before or after else np.ascontiguousarray(rows)
     _interpolate(rows, firsts + float(before), step, np.empty(2 * HALF_TAPS, np.int64), np.empty(2 * HALF_TAPS), values)
     return values[:, :count]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage, optimize
@@ -38,6 +38,7 @@ class Peak:
     slowness_s_km: float
     back_azimuth_deg: float
     power: float
+    merit: float = 0.0  # the power, less the share of it that delays draw from outside the window
 
     @property
     def vector(self) -> Floats:
@@ -64,22 +65,29 @@ def is_line(geometry: Geometry, frequency_hz: float, max_slowness_s_km: float) -
 
 
 def find_peaks(beamformer: Beamformer, grid: Grid, power: Floats, count: int) -> list[Peak]:
-    """At least the `count` strongest, if there are so many, and their near rivals. `power` is [slowness, azimuth]."""
+    """At least the `count` strongest, if there are so many, and their near rivals. `power` is [slowness, azimuth].
+
+    Maxima are ranked by merit. By power alone, a very slow beam that reaches out of the window to a larger arrival
+    would beat the wave that is in it.
+    """
     around = "wrap" if grid.free_azimuth or _closes(grid.back_azimuths_deg) else "nearest"
     is_maximum = power >= ndimage.maximum_filter(power, (3, 1 if grid.along_line else 3), mode=("nearest", around))
     if grid.slownesses_s_km[0] == 0:  # one beam, whatever the azimuth
         is_maximum[0] &= np.arange(power.shape[1]) == power[min(1, len(power) - 1)].argmax()
     is_maximum.flat[power.argmax()] = True
-    places = np.flatnonzero(is_maximum)
-    places = places[np.argsort(-power.flat[places], kind="stable")[: count + SPARE_CLIMBS]]
-    hopeless = power.flat[places[:count][-1]] * 0.5 ** (beamformer.root + beamformer.phase_weight)
+    rows, columns = np.nonzero(is_maximum)
+    slownesses_s_km, back_azimuths_deg = grid.slownesses_s_km[rows], grid.back_azimuths_deg[columns]
+    gains = beamformer.gain_from_outside(slowness_vectors(slownesses_s_km, back_azimuths_deg))
+    merits = power[rows, columns] / gains
+    order = np.argsort(-merits, kind="stable")[: count + SPARE_CLIMBS]
+    hopeless = merits[order[:count][-1]] * 0.5 ** (beamformer.root + beamformer.phase_weight)
 
     climbed = []
-    for row, column in zip(*np.unravel_index(places[power.flat[places] >= hopeless], power.shape), strict=True):
-        start = float(grid.slownesses_s_km[row]), float(grid.back_azimuths_deg[column])
-        climbed.append(_climb(beamformer, grid, *start))
+    for place in order[merits[order] >= hopeless]:
+        peak = _climb(beamformer, grid, float(slownesses_s_km[place]), float(back_azimuths_deg[place]))
+        climbed.append(replace(peak, merit=peak.power / gains[place]))
     peaks: list[Peak] = []
-    for peak in sorted(climbed, key=lambda peak: -peak.power):
+    for peak in sorted(climbed, key=lambda peak: -peak.merit):
         if all(math.dist(peak.vector, other.vector) > grid.step_s_km for other in peaks):
             peaks.append(peak)
     return peaks

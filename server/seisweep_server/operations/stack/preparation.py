@@ -7,17 +7,18 @@ import numpy as np
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.stacking.beams import SPARE_SAMPLES, Beamformer, delay_reach
 from seisweep_kernels.stacking.cleaning import Butterworth
-from seisweep_kernels.stacking.gathering import Gathered, Window, frequencies_below, gather
+from seisweep_kernels.stacking.gathering import Gathered, Window, gather
 from seisweep_kernels.stacking.geometry import Geometry
 from seisweep_kernels.stacking.recordings import Channel, Recordings
 from seisweep_kernels.stacking.search import default_max_slowness
+from seisweep_kernels.stacking.spectrum import Spectrum
 from seisweep_proto.fields import enum_word
 from seisweep_proto.v1.stack_pb2 import Stack
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations.stack.request import corners_hz
 from seisweep_server.operations.stack.selection import Notes, at_least_two, choose_channels, choose_window, spans_s
 
-_MAX_SAMPLES = 20_000_000  # channels by samples of the window
+_MAX_SAMPLES = 10_000_000  # channels by samples of the window
 _MAX_DELAYED_SAMPLES = 2_000_000  # channels by samples that the slowest wave takes to cross the array
 _LOUD = 10
 
@@ -50,7 +51,7 @@ def prepare(recordings: Recordings, request: Stack, notes: Notes) -> Prepared:
     if len(listed := listed_slownesses(request)):
         max_slowness_s_km = float(listed[-1])
     elif not (max_slowness_s_km := request.max_slowness_s_km):
-        [median_hz] = frequencies_below(np.array([one.samples for one in gathered_with(0)]), window.dt_s, (0.5,))
+        median_hz = Spectrum(np.array([one.samples for one in gathered_with(0)]), window.dt_s).frequency_hz(0.5)
         starts_s, ends_s = spans_s(channels, window.origin_unix_ns)
         max_slowness_s_km = default_max_slowness(geometry, median_hz, ends_s[-1] - starts_s[0])
     # The aperture bounds the radius about the centre of whichever channels prove usable.

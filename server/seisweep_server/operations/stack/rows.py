@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from seisweep_kernels.arrays import Floats
-from seisweep_kernels.stacking.gathering import frequencies_below
 from seisweep_kernels.stacking.geometry import slowness_vectors
 from seisweep_kernels.stacking.recordings import Recordings
 from seisweep_kernels.stacking.scanning import scan_power
 from seisweep_kernels.stacking.search import Grid, Peak, find_peaks
+from seisweep_kernels.stacking.spectrum import Spectrum
 from seisweep_proto.instants import format_instant
 from seisweep_proto.v1.stack_pb2 import Stack
 from seisweep_server.operations.stack.grid import choose_grid
@@ -18,19 +18,28 @@ from seisweep_server.operations.stack.preparation import Prepared, prepare
 from seisweep_server.operations.stack.selection import Notes
 
 _RIVAL = 0.9  # of the strongest peak's power
+_MOSTLY_OUTSIDE = 4
+_CHANCE = 0.01  # that some beam of the grid is as coherent in noise
 
 
 def tables_of(recordings: Recordings, request: Stack) -> dict[str, dict[str, Any]]:
     notes: Notes = []
     prepared = prepare(recordings, request, notes)
     beamformer, peak_count = prepared.beamformer, request.peak_count or 1
-    [frequency_hz] = frequencies_below(beamformer.aligned(np.zeros(2)), beamformer.dt_s, (0.9,))
+    spectrum = Spectrum(beamformer.aligned(np.zeros(2)), beamformer.dt_s)
+    frequency_hz = spectrum.frequency_hz(0.9)
     grid = choose_grid(prepared, frequency_hz, request, notes)
     power = scan_power(beamformer, grid.vectors, frequency_hz).reshape(len(grid.slownesses_s_km), -1)
     peaks = find_peaks(beamformer, grid, power, peak_count)
     notes += [(None, doubt) for doubt in _doubts(peaks, grid, peak_count)]
 
     tables = _traced_tables(prepared, grid, peaks[:peak_count], request)
+    semblance = tables["stack"]["semblance"][0]
+    if (
+        power.size > 1
+        and power.size * spectrum.chance_in_noise(semblance, 1 / np.square(beamformer.weights).sum()) > _CHANCE
+    ):
+        notes.append((None, f"the peak's semblance, {semblance:.2f}, is no more than noise could give"))
     if request.scan:
         axes = np.meshgrid(grid.slownesses_s_km, grid.back_azimuths_deg, indexing="ij")
         tables["scan"] = _beam_columns(axes[0].ravel(), axes[1].ravel(), power.ravel())
@@ -43,12 +52,14 @@ def _doubts(peaks: list[Peak], grid: Grid, peak_count: int) -> list[str]:
     at_an_end = best.slowness_s_km >= slownesses_s_km[-1] * (1 - 1e-6) or 0 < best.slowness_s_km == slownesses_s_km[0]
     if at_an_end and len(slownesses_s_km) > 1:
         doubts.append(f"the peak is at an end of the scan, {best.slowness_s_km:.4g} s/km; the wave may lie beyond it")
+    if best.power > _MOSTLY_OUTSIDE * best.merit:
+        doubts.append("the peak draws most of its energy from outside the window; move or lengthen the window")
     if len(peaks) < peak_count:
         doubts.append(f"{peak_count} peaks were asked for, and {len(peaks)} found")
-    if peak_count == 1 and len(peaks) > 1 and peaks[1].power > _RIVAL * best.power:
+    if peak_count == 1 and len(peaks) > 1 and peaks[1].merit > _RIVAL * best.merit:
         doubts.append(
             f"a peak at {peaks[1].slowness_s_km:.4g} s/km from {peaks[1].back_azimuth_deg:.4g} degrees has "
-            f"{peaks[1].power / best.power:.0%} of the power: a second wave, an alias or noise"
+            f"{peaks[1].merit / best.merit:.0%} of the power: a second wave, an alias or noise"
         )
     return doubts
 

@@ -3,9 +3,10 @@ BIN := .venv/bin
 STUBS ?= proto
 PROTOS := $(wildcard proto/seisweep_proto/v1/*.proto)
 SERVICES := $(filter %_service.proto,$(PROTOS))
+RELEASED := tests/data/released
 PROTOC := $(BIN)/python -m grpc_tools.protoc -I proto
 
-.PHONY: install demo test lint stubs check-stubs check-wheel
+.PHONY: install demo test lint stubs check-stubs check-wheel install-node api-baseline format-sample
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -20,6 +21,11 @@ $(BIN)/python:
 
 install: .venv/installed
 
+# For the test of the Node client, which is skipped without it.
+install-node:
+	mkdir -p build/node && cp examples/node-client/package.json build/node
+	npm install --prefix build/node --ignore-scripts --no-audit --no-fund --no-package-lock
+
 demo: .venv/demo-installed
 	$(BIN)/seisweep demo --folder build/demo
 
@@ -32,6 +38,14 @@ lint: install check-stubs
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	$(if $(wildcard $(RELEASED)/api.binpb),$(BIN)/buf breaking --against $(RELEASED)/api.binpb)
+
+# At a release, these two record what later versions must keep working with.
+api-baseline: install
+	$(BIN)/buf build --exclude-source-info --output $(RELEASED)/api.binpb
+
+format-sample: install
+	PYTHONPATH=tests:$$PYTHONPATH $(BIN)/python -m service.write_format_sample $(RELEASED)
 
 # The wheel is built from the sdist, so this checks both.
 check-wheel: install

@@ -8,3 +8,6 @@ lint:
   except:
     # The folder is the Python package of the stubs, which must not be the client's `seisweep`.
     - PACKAGE_DIRECTORY_MATCH
+breaking:
+  use:
+    - FILE

@@ -3,11 +3,11 @@
 import dataclasses
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from seisweep_proto.channel import MAX_MESSAGE_BYTES
-from seisweep_proto.v1 import model_pb2, operation_pb2
+from seisweep_proto.v1 import model_pb2, operation_pb2, table_pb2
 from seisweep_server import operations
 from seisweep_server.errors import InvalidFieldError, LimitError, choices
 
@@ -75,17 +75,45 @@ class Limits:
         sizes = _request_sizes(name, getattr(operation, name))
         for limit, size in sizes.items():
             self.check(name, limit, size)
-        layers = _model_sizes(model).get("layers", 1) if model else 1
+        layers = _model_sizes(model)["layers"] if model else 1
         self.check(name, "work", math.prod(max(size, 1) for size in sizes.values()) * layers * cases)
 
 
-def _model_sizes(model: model_pb2.Model) -> dict[str, int]:
-    return {"layers": max(len(model.profile.depth_km), len(model.layers.thickness_km), 1)}
+def _model_sizes(model: model_pb2.Model) -> dict[str, float]:
+    return {
+        "layers": max(len(model.profile.depth_km), len(model.layers.thickness_km), 1),
+        "grid_nodes": max(_array_sizes(model.blocks), default=0),
+        "samples": sum(_array_sizes(model.recordings)),
+    }
+
+
+def _array_sizes(message: Any) -> Iterator[float]:
+    """By their shapes; one that does not match its data is refused when it is unpacked."""
+    if isinstance(message, table_pb2.Array):
+        yield math.prod(map(float, message.shape))
+    else:
+        for field, value in message.ListFields():
+            for part in (value if field.is_repeated else [value]) if field.message_type else ():
+                yield from _array_sizes(part) if hasattr(part, "ListFields") else ()
 
 
 def _request_sizes(name: str, request: Any) -> dict[str, float]:
+    """What the request says outright. The operation bounds what depends on the model, such as a count of roots."""
+
+    def longest(*fields: str) -> int:
+        return max(1, *(len(getattr(request, field)) for field in fields))
+
     if name == "dispersion":
-        return {"periods": len(request.periods_s or request.frequencies_hz), "modes": len(request.modes)}
+        return {"periods": longest("periods_s", "frequencies_hz"), "modes": longest("modes")}
     if name == "modes":
-        return {"modes": len(request.n) * max(len(request.l), 1)}
+        return {"modes": longest("n") * longest("l")}
+    if name == "times":
+        receivers = longest("distances_deg", "distances_km", "receivers_at", "takeoffs_deg")
+        return {"rays": longest("phases") * longest("depths_km") * receivers}
+    if name == "arrivals":
+        return {"rays": longest("distances_km") * longest("codes")}
+    if name == "stack":
+        return {"rays": longest("slownesses_s_km", "velocities_km_s") * longest("back_azimuths_deg")}
+    if name == "synth" and request.dt_s > 0 and math.isfinite(steps := request.duration_s / request.dt_s):
+        return {"samples": (steps + 1) * longest("distances_km", "distances_deg", "azimuths_deg")}
     return {}

@@ -46,4 +46,6 @@ def key_in_token(request: Any, first: list[Any] | None = None) -> Any:
 
 
 def _is_cell(value: Any) -> bool:
-    return type(value) in (str, float) or (type(value) is int and abs(value) < 2**63)
+    if type(value) is str:
+        return value.encode(errors="replace").decode() == value
+    return type(value) is float or (type(value) is int and abs(value) < 2**63)

@@ -92,7 +92,8 @@ def rayleigh(rows, period_s, near_km_s, depths_km=()):
         older, speed, step = mp.mpf(float(near_km_s)) * (1 - mp.mpf(1e-14)), mp.mpf(float(near_km_s)), mp.mpf(1e-20)
         older_value = secular(older, omega)
         while abs(speed - older) > mp.mpf(10) ** (25 - mp.mp.dps):
-            value = secular(speed, omega)
+            if (value := secular(speed, omega)) == older_value:
+                break
             older, older_value, speed = speed, value, speed - value * (speed - older) / (value - older_value)
         value = secular(speed, omega)
         by_speed, by_omega = secular(speed * (1 + step), omega) - value, secular(speed, omega * (1 + step)) - value

@@ -4,12 +4,13 @@ An operation can be fitted if its module provides `FittableModule`.
 """
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
 from seisweep_kernels.arrays import Floats
-from seisweep_proto.v1 import table_pb2
+from seisweep_proto.v1 import operation_pb2, table_pb2
 from seisweep_server import operations
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.tables import Column, Kind, Rows, from_message, row_count
@@ -22,13 +23,14 @@ SCORE_COLUMNS = (
 
 
 class FittableModule(Protocol):
-    """It may also have `check_observed(observed)`, which raises `InvalidFieldError`; and `cover(request, observed)`,
-    which fills in what the request leaves open so that it predicts every observation, or refuses one that cannot.
+    """It may also have `check_observed(observed)`, which raises `InvalidFieldError`; `cover(request, observed)`,
+    which fills in what the request leaves open so that it predicts every observation, or refuses one that cannot; and
+    `arrange(request, observed)`, whose result `residuals` then gets in place of the observed rows.
     """
 
     OBSERVED: tuple[Column, ...]
 
-    def residuals(self, rows: Rows, observed: Rows) -> Floats:
+    def residuals(self, rows: Rows, observed: Any) -> Floats:
         """(predicted - observed) / uncertainty for each datum, and NaN for one that the case does not predict."""
 
 
@@ -45,12 +47,13 @@ class Score(NamedTuple):
 
 
 class Observations:
-    """Checked observations for one operation."""
+    """Checked observations for one operation's base request."""
 
-    def __init__(self, operation: str, table: table_pb2.Table) -> None:
-        self._operation = operation
+    def __init__(self, operation: operation_pb2.Operation, table: table_pb2.Table) -> None:
+        self._operation = operations.name_of(operation)
+        self._request = getattr(operation, self._operation)
         if not hasattr(self._module, "OBSERVED"):
-            raise InvalidFieldError("observed", f"{operation} cannot be fitted to observations")
+            raise InvalidFieldError("observed", f"{self._operation} cannot be fitted to observations")
         self.rows = from_message("observed", self._module.OBSERVED, table)
         if not row_count(self.rows):
             raise InvalidFieldError("observed", "has no rows")
@@ -63,14 +66,19 @@ class Observations:
     def _module(self) -> FittableModule:
         return cast(FittableModule, operations.module_of(self._operation))
 
-    def cover(self, request: Any) -> None:
-        getattr(self._module, "cover", lambda request, observed: None)(request, self.rows)
+    def cover(self) -> None:
+        """Complete the request, in place."""
+        getattr(self._module, "cover", lambda request, observed: None)(self._request, self.rows)
+
+    @cached_property
+    def _arranged(self) -> Any:
+        return getattr(self._module, "arrange", lambda request, observed: observed)(self._request, self.rows)
 
     def score(self, rows: Rows) -> Score:
         with np.errstate(over="ignore"):
-            residuals = self._module.residuals(rows, self.rows)
-        matched = np.clip(residuals[~np.isnan(residuals)], -1e100, 1e100)
-        misfit = float(np.sqrt(np.mean(matched**2))) if len(matched) else None
+            residuals = self._module.residuals(rows, self._arranged)
+        matched = np.minimum(np.abs(residuals[~np.isnan(residuals)]), 1e100)
+        misfit = math.sqrt((matched * matched).sum() / len(matched)) if len(matched) else None
         return Score(misfit if len(matched) == len(residuals) else None, len(residuals) - len(matched), misfit)
 
 

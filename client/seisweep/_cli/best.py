@@ -1,6 +1,5 @@
 """`seisweep best`."""
 
-import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +32,6 @@ def _best(arguments: Arguments) -> None:
                 raise InputError(f"--write-models: a model of {model.kind} cannot be written as a table")
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
-                with path.open("w", encoding="utf-8") as file, contextlib.redirect_stdout(file):
-                    print_tables([model.table], "csv")
             except OSError as error:
                 raise InputError(f"--write-models: cannot write {path}: {error.strerror}") from None
+            model.write(path)

@@ -37,7 +37,8 @@ class ResultServicer:
         if request.HasField("observed"):
             if sweep.fit.only_misfits:
                 raise InvalidFieldError("observed", "this sweep kept only its misfits, so new data cannot rank it")
-            best = ranking.best_against(self._store.database, job, Observations(job.operation, request.observed), count)
+            observations = Observations(sweep.operation, request.observed)
+            best = ranking.best_against(self._store.database, job, observations, count)
         elif sweep.HasField("fit"):
             best = ranking.best_stored(self._store.database, job, count)
         else:

@@ -77,7 +77,7 @@ class SweepServicer:
             source.name = model.hash
         plan = Plan(request.sweep, models)
         if plan.observations is not None:
-            plan.observations.cover(getattr(plan.sweep.operation, plan.operation_name))
+            plan.observations.cover()
         check_plan(plan, self._limits)
         job = self._store.jobs.create(plan, call.caller, request.priority, request.case_time_limit_s or None)
         return pb.SubmitSweepResponse(status=self._changed(job))

@@ -11,10 +11,10 @@ from seisweep_proto.v1.surface_waves_pb2 import Dispersion, Wave
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations import flat, sphere
 from seisweep_server.operations.checks import check_enum, check_range
-from seisweep_server.operations.dispersion_fit import OBSERVED, check_observed, cover, residuals
+from seisweep_server.operations.dispersion_fit import OBSERVED, arrange, check_observed, cover, residuals
 from seisweep_server.tables import Column, Kind
 
-__all__ = ["MODEL_KINDS", "OBSERVED", "TABLES", "check", "check_observed", "cover", "residuals", "run"]
+__all__ = ["MODEL_KINDS", "OBSERVED", "TABLES", "arrange", "check", "check_observed", "cover", "residuals", "run"]
 
 _ROOT = (Column("wave", Kind.TEXT), Column("mode", Kind.INTEGER), Column("period_s"))
 _KERNELS = [f"{velocity}_by_{name}" for velocity in ("phase", "group") for name in ("vp", "vs", "density")]

@@ -1,8 +1,10 @@
 """Compares dispersion curves with observed phase and group velocities."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from seisweep_kernels.arrays import Floats
+from seisweep_kernels.arrays import Flags, Floats, Integers
 from seisweep_proto.fields import enum_words
 from seisweep_proto.v1.surface_waves_pb2 import Dispersion, Wave
 from seisweep_server.errors import InvalidFieldError
@@ -20,6 +22,27 @@ OBSERVED = (
 
 _WAVES = enum_words(Wave.DESCRIPTOR)
 _SAME_PERIOD = 1e-9
+_MAX_VELOCITY_KM_S = 30.0
+_STEEPEST_CHORD = 3.0  # times the slope of wavenumber at either end; beyond it the two roots lie on different branches
+_WIDEST_MISS = 0.5  # of one end by the tangent at the other, as a share of the wavenumber
+
+
+class Curve(NamedTuple):
+    """The observations of one mode, each with the requested periods either side of it: equal if it is one of them."""
+
+    wave: str
+    mode: int
+    rows: Integers
+    period_s: Floats
+    shorter_s: Floats
+    longer_s: Floats
+    between: Flags
+
+
+class Arranged(NamedTuple):
+    observed: Rows
+    is_phase: Flags
+    curves: list[Curve]
 
 
 def check_observed(observed: Rows) -> None:
@@ -27,6 +50,8 @@ def check_observed(observed: Rows) -> None:
     refuse_rows([kind not in ("phase", "group") for kind in observed["velocity"]], "velocity must be phase or group")
     refuse_rows((observed["mode"] < 0) | (observed["mode"] >= 2**31), "mode must be 0 or a higher mode's number")
     refuse_rows(observed["period_s"] <= 0, "period_s must be positive")
+    refuse_rows(observed["velocity_km_s"] > _MAX_VELOCITY_KM_S, "velocity_km_s is too large: is it in m/s?")
+    refuse_rows((observed["velocity_km_s"] <= 0) & (observed["velocity"] == "phase"), "velocity_km_s must be positive")
 
 
 def cover(request: Dispersion, observed: Rows) -> None:
@@ -39,7 +64,7 @@ def cover(request: Dispersion, observed: Rows) -> None:
             getattr(request, field).extend(sorted(needed))
         elif needed - set(getattr(request, field)):
             raise InvalidFieldError(field, "leaves out some of what was observed; omit it to compute all of that")
-    periods_s = list(request.periods_s) or [1 / frequency for frequency in request.frequencies_hz if frequency]
+    periods_s = _periods_s(request)
     shortest, longest = observed["period_s"].min(), observed["period_s"].max()
     if not periods_s:
         request.periods_s.extend(np.unique(observed["period_s"]).tolist())
@@ -49,41 +74,58 @@ def cover(request: Dispersion, observed: Rows) -> None:
         )
 
 
-def residuals(rows: Rows, observed: Rows) -> Floats:
-    predicted = np.full(len(observed["mode"]), np.nan)
-    for wave, mode in set(zip(observed["wave"], observed["mode"].tolist(), strict=True)):
-        branch = (rows["wave"] == wave) & (rows["mode"] == mode)
-        if branch.any():
-            wanted = (observed["wave"] == wave) & (observed["mode"] == mode)
-            curve = (rows[name][branch] for name in ("period_s", "phase_velocity_km_s", "group_velocity_km_s"))
-            phase, group = _along_branch(observed["period_s"][wanted], np.unique(rows["period_s"]), *curve)
-            predicted[wanted] = np.where(observed["velocity"][wanted] == "phase", phase, group)
+def _periods_s(request: Dispersion) -> list[float]:
+    return list(request.periods_s) or [1 / frequency for frequency in request.frequencies_hz if frequency]
+
+
+def arrange(request: Dispersion, observed: Rows) -> Arranged:
+    """The request, not a case's rows, tells which periods are neighbours: so no gap in a branch is ever bridged."""
+    requested_s, curves = np.unique([0.0, *_periods_s(request), np.inf]), []
+    for wave, mode in sorted(set(zip(observed["wave"], observed["mode"].tolist(), strict=True))):
+        rows = np.flatnonzero((observed["wave"] == wave) & (observed["mode"] == mode))
+        period_s = observed["period_s"][rows]
+        longer = np.searchsorted(requested_s, period_s * (1 - _SAME_PERIOD))
+        between = requested_s[longer] > period_s * (1 + _SAME_PERIOD)
+        curves.append(Curve(wave, mode, rows, period_s, requested_s[longer - between], requested_s[longer], between))
+    return Arranged(observed, observed["velocity"] == "phase", curves)
+
+
+def residuals(rows: Rows, arranged: Arranged) -> Floats:
+    observed, predicted = arranged.observed, np.full(len(arranged.is_phase), np.nan)
+    for curve in arranged.curves:
+        branch = np.flatnonzero((rows["mode"] == curve.mode) & (rows["wave"] == curve.wave))
+        if len(branch):
+            phase, group = _at(curve.longer_s, rows, branch)
+            if curve.between.any():
+                inside = _interpolated(curve, *_at(curve.shorter_s, rows, branch), phase, group)
+                phase, group = np.where(curve.between, inside, (phase, group))
+            predicted[curve.rows] = np.where(arranged.is_phase[curve.rows], phase, group)
     return (predicted - observed["velocity_km_s"]) / observed["uncertainty_km_s"]
 
 
-def _along_branch(
-    wanted_s: Floats, computed_s: Floats, period_s: Floats, phase: Floats, group: Floats
-) -> tuple[Floats, Floats]:
-    """Phase and group velocity between neighbouring computed periods; NaN where the branch lacks either of them.
+def _at(periods_s: Floats, rows: Rows, branch: Integers) -> tuple[Floats, Floats]:
+    """Phase and group velocity; NaN where the branch, whose periods rise, has no root."""
+    at = branch.take(rows["period_s"][branch].searchsorted(periods_s), mode="clip")
+    present = np.where(rows["period_s"][at] == periods_s, 1.0, np.nan)
+    return present * rows["phase_velocity_km_s"][at], present * rows["group_velocity_km_s"][at]
 
-    The wavenumber is a cubic in frequency, whose slopes at the ends are the inverse group velocities.
+
+def _interpolated(
+    curve: Curve, shorter_phase: Floats, shorter_group: Floats, longer_phase: Floats, longer_group: Floats
+) -> Floats:
+    """Phase and group velocity, with the wavenumber a cubic in frequency whose end slopes are the group slownesses.
+
+    NaN where the two ends cannot be one smooth branch, as when a fold between them has renumbered the modes.
     """
-    longer = np.minimum(np.searchsorted(period_s, wanted_s * (1 - _SAME_PERIOD)), len(period_s) - 1)
-    exact = np.abs(period_s[longer] - wanted_s) <= _SAME_PERIOD * wanted_s
-    if exact.all():
-        return phase[longer], group[longer]
-    shorter = np.maximum(longer - 1, 0)
-    place = np.searchsorted(computed_s, period_s)
-    between = (place[longer] - place[shorter] == 1) & (period_s[shorter] < wanted_s) & (wanted_s < period_s[longer])
     with np.errstate(divide="ignore", invalid="ignore"):
-        width = 1 / period_s[shorter] - 1 / period_s[longer]
-        t = (1 / wanted_s - 1 / period_s[longer]) / width
-        start = 1 / (period_s[longer] * phase[longer])
-        chord = (1 / (period_s[shorter] * phase[shorter]) - start) / width
-        first, last = 1 / group[longer] - chord, 1 / group[shorter] - chord
+        width = 1 / curve.shorter_s - 1 / curve.longer_s
+        t = (1 / curve.period_s - 1 / curve.longer_s) / width
+        start = 1 / (curve.longer_s * longer_phase)
+        chord = (1 / (curve.shorter_s * shorter_phase) - start) / width
+        first, last = 1 / longer_group - chord, 1 / shorter_group - chord
         wavenumber = start + width * t * (chord + (1 - t) * (first * (1 - t) - last * t))
         slope = chord + first * (1 - t) * (1 - 3 * t) + last * t * (3 * t - 2)
-        return (
-            np.where(exact, phase[longer], np.where(between, 1 / (wanted_s * wavenumber), np.nan)),
-            np.where(exact, group[longer], np.where(between, 1 / slope, np.nan)),
-        )
+        ratios = chord * np.array([shorter_group, longer_group])
+        smooth = (ratios.min(axis=0) < _STEEPEST_CHORD) & (ratios.min(axis=0) > 1 / _STEEPEST_CHORD)
+        smooth &= width * np.maximum(np.abs(first), np.abs(last)) < _WIDEST_MISS * (start + 0.5 * width * chord)
+        return np.where(smooth, [1 / (curve.period_s * wavenumber), 1 / slope], np.nan)

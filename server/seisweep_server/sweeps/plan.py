@@ -68,7 +68,7 @@ class Plan:
 
     @cached_property
     def observations(self) -> Observations | None:
-        return Observations(self.operation_name, self.sweep.fit.observed) if self.sweep.HasField("fit") else None
+        return Observations(self.sweep.operation, self.sweep.fit.observed) if self.sweep.HasField("fit") else None
 
     @property
     def case_count(self) -> int:

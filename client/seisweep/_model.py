@@ -69,6 +69,20 @@ class Model:
         return cls(fill(model_pb2.Model(), {"layers": {"thickness_km": thickness_km, "materials": materials}}))
 
     @classmethod
+    def blocks(cls, description: Mapping[str, Any]) -> "Model":
+        """A 3-D structure, from the keys of its TOML file. A `grid` may be a mapping of axes and arrays."""
+        from seisweep._formats.model_files.blocks import block_model
+
+        return cls(block_model(description, Path()))
+
+    @classmethod
+    def grid(cls, **arrays: ArrayLike) -> "Model":
+        """A smooth 3-D model, from the arrays of its .npz file: x_km, y_km, z_km, vp_km_s, vs_km_s, density_g_cm3."""
+        from seisweep._formats.model_files.grids import GridFile, gridded_model
+
+        return cls(gridded_model(GridFile("the grid", arrays, {})))
+
+    @classmethod
     def recordings(
         cls,
         *,
@@ -98,7 +112,7 @@ class Model:
 
     @property
     def kind(self) -> str:
-        """The geometry: "profile" or "layers"; or "recordings"."""
+        """The geometry: "profile", "layers" or "blocks"; or "recordings"."""
         return str(self._message.WhichOneof("kind"))
 
     @property
@@ -106,6 +120,10 @@ class Model:
         """The rows, with the optional columns that the model has."""
         if self.kind == "recordings":
             return _recordings.traces_of(self._message.recordings)
+        if self.kind == "blocks":
+            from seisweep._formats.model_files.blocks import blocks_table
+
+            return blocks_table(self._message.blocks)
         body = getattr(self._message, self.kind)
         fields = [*body.ListFields(), *body.materials.ListFields()]
         return Table({f.name: np.array(values) for f, values in fields if f.is_repeated and f.type == f.TYPE_DOUBLE})
@@ -119,7 +137,8 @@ class Model:
     def reference_period_s(self) -> float:
         """The period at which the velocities hold, where there is loss."""
         materials = (self._message.profile if self.kind == "profile" else self._message.layers).materials
-        return materials.reference_period_s if materials.HasField("reference_period_s") else 1.0
+        holder = self._message.blocks if self.kind == "blocks" else materials
+        return holder.reference_period_s if holder.HasField("reference_period_s") else 1.0
 
     def write(self, path: str | os.PathLike[str], model_format: str | None = None) -> None:
         """Save as "nd", "model96", "mineos" or "csv"; by default as the extension says: .nd, .mod, .card or .csv."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from seisweep._errors import InputError, unknown_word
-from seisweep._formats.model_files import axisem, geopsy, mineos, model96, nd, tables, wavenumber_codes
+from seisweep._formats.model_files import axisem, blocks, geopsy, mineos, model96, nd, tables, wavenumber_codes
 from seisweep._formats.model_files.source import ModelFile
 from seisweep._formats.writing import writing
 from seisweep._model import Model
@@ -37,7 +37,8 @@ _FORMATS = {
     "columns": _Format(tables.read_named_columns, None),
 }
 _SYNONYMS = {"taup": "nd", "cake": "nd", "cps": "model96", "bm": "axisem", "card": "mineos"}
-_SURE_EXTENSIONS = ("nd", "tvel", "bm")
+_BLOCK_FORMATS = {"toml": "toml", "npz": "npz", "netcdf": "netcdf", "nc": "netcdf", "nc4": "netcdf"}
+_SURE_EXTENSIONS = ("nd", "tvel", "bm", "toml", "npz", "nc", "nc4")
 
 
 def read_model(path: str | os.PathLike[str], model_format: str | None = None) -> Model:
@@ -51,8 +52,12 @@ def read_model(path: str | os.PathLike[str], model_format: str | None = None) ->
         file = ModelFile(path)
         return _told_by_looking(file).read(file)
     name, _, rest = (model_format or extension).strip().lower().partition(":")
+    if name in _BLOCK_FORMATS:
+        if rest:
+            raise InputError(f"the model format {name} takes no options")
+        return Model(blocks.read_block_file(path, _BLOCK_FORMATS[name]))._read_from(str(path), ())
     if (chosen := _FORMATS.get(_SYNONYMS.get(name, name))) is None:
-        raise unknown_word("the model format", name, _FORMATS)
+        raise unknown_word("the model format", name, [*_FORMATS, "toml", "npz", "netcdf"])
     options = [option.strip() for option in rest.split(",")] if rest else []
     for option in options:
         if chosen.options is not None and (_NUMBER if option.isdecimal() else option) not in chosen.options:

@@ -9,6 +9,7 @@ from typing import Any
 
 from seisweep import _notation
 from seisweep._errors import InputError, unknown_word
+from seisweep._formats.keys import keyed
 from seisweep._formats.models import model_or_name
 from seisweep._formats.text import read_text
 from seisweep._messages import fill
@@ -34,37 +35,22 @@ def read_sweep(sweep: SweepLike, source_of: SourceOf) -> tuple[SubmitSweepReques
     path = Path(sweep)
     text = read_text(path)
     try:
-        return _build({"name": path.stem} | _table(tomllib.loads(text), "the file"), path.parent, source_of)
+        return _build({"name": path.stem} | keyed(tomllib.loads(text), "the file"), path.parent, source_of)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _table(value: Any, place: str, known: Iterable[str] | None = None) -> dict[str, Any]:
-    """Keys match whatever their case, and whether written with dashes or underscores."""
-    if not isinstance(value, Mapping):
-        raise InputError(f"{place} must be a table of keys and values")
-    table = {str(key).lower().replace("-", "_"): item for key, item in value.items()}
-    if len(table) < len(value):
-        raise InputError(f"{place} has one key twice, in two spellings")
-    for key in table:
-        if known is not None and key not in known:
-            raise unknown_word(f"in {place}, the key", key, known)
-    return table
 
 
 def _build(
     document: Mapping[str, Any], folder: Path, source_of: SourceOf
 ) -> tuple[SubmitSweepRequest, Model | str | None]:
-    top = _table(
-        document, "the sweep", ("name", "model", "model_format", "vary", "sample", "fit", *_RUNNING, *COMMANDS)
-    )
+    top = keyed(document, "the sweep", ("name", "model", "model_format", "vary", "sample", "fit", *_RUNNING, *COMMANDS))
     commands = [command for name, command in COMMANDS.items() if name in top]
     if len(commands) != 1:
         raise InputError(f"a sweep needs exactly one of the tables {', '.join(f'[{name}]' for name in COMMANDS)}")
     command = commands[0]
     sweep = fill(sweep_pb2.Sweep(), {"name": top.get("name")})
     options = _options((*command.options, *command.file_options))
-    keys = _table(top[command.name], f"[{command.name}]", [*options, *(["files"] if command.read_files else [])])
+    keys = keyed(top[command.name], f"[{command.name}]", [*options, *(["files"] if command.read_files else [])])
     files = keys.pop("files", None)
     fields = {}
     for key, value in keys.items():
@@ -95,9 +81,9 @@ def _build(
         except InputError as error:
             raise InputError(f"[[vary]] number {count}: {error}") from None
     if "sample" in top:
-        fill(sweep.sampling, {"method": "random"} | _table(top["sample"], "[sample]", ("method", "count", "seed")))
+        fill(sweep.sampling, {"method": "random"} | keyed(top["sample"], "[sample]", ("method", "count", "seed")))
     if "fit" in top:
-        fit = _table(top["fit"], "[fit]", ("observed", "observed_format", "only_misfits"))
+        fit = keyed(top["fit"], "[fit]", ("observed", "observed_format", "only_misfits"))
         if "observed" not in fit:
             raise InputError("[fit] needs observed, the file of observations")
         observed = observed_table(command, fit["observed"], fit.get("observed_format"), folder)
@@ -111,14 +97,14 @@ def _options(options: tuple[Option, ...]) -> dict[str, Option]:
 
 
 def _fill_axis(axis: sweep_pb2.Axis, entry: Any, command: Command) -> None:
-    keys = _table(entry, "it", ("name", "model", "request", *_PLACES, *_CHANGES))
+    keys = keyed(entry, "it", ("name", "model", "request", *_PLACES, *_CHANGES))
     changes = [change for change in _CHANGES if change in keys]
     if len(changes) != 1 or ("model" in keys) == ("request" in keys):
         raise InputError("it needs one of model and request, and one of scale, add and set")
     target = str(keys.get("model", keys.get("request"))).lower().replace("-", "_")
     fill(axis, {"name": keys.get("name", target.replace(".", "_")), "change": changes[0]})
     if "model" in keys:
-        follow = _table(keys.pop("follow", {}), "follow")
+        follow = keyed(keys.pop("follow", {}), "follow")
         fill(axis.model, {"property": target} | {place: keys.get(place) for place in _PLACES})
         axis.model.follow.update({name: _notation.number(str(power)) for name, power in follow.items()})
     else:

@@ -26,11 +26,14 @@ class Option:
     metavar: str = ""  # empty for a switch
     parse: Callable[[str], Any] = str  # from typed text to what `fill` takes
     reads_file: bool = False  # the text is a path; in a sweep file it is relative to that file
+    takes_values: bool = False  # `parse` also takes what the file would hold
 
     def value(self, given: Any, folder: Path, label: str) -> Any:
         """From a flag's text or a sweep file's value. `label` names it in an error."""
         if not self.metavar:
             return given
+        if self.takes_values and not isinstance(given, str | os.PathLike):
+            return self.parse(given)
         text = ",".join(map(str, given)) if isinstance(given, Iterable) and not isinstance(given, str) else str(given)
         try:
             return self.parse(str(folder / text) if self.reads_file else text)

@@ -22,15 +22,36 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import table_pb2 as seisweep__proto_dot_v1_dot_table__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eseisweep_proto/v1/blocks.proto\x12\x0bseisweep.v1\"\x08\n\x06\x42locksb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eseisweep_proto/v1/blocks.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/table.proto\"\xad\x02\n\x06\x42locks\x12-\n\x0b\x63oordinates\x18\x01 \x01(\x0e\x32\x18.seisweep.v1.Coordinates\x12\x16\n\tradius_km\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12$\n\x05lower\x18\x03 \x01(\x0b\x32\x15.seisweep.v1.Position\x12$\n\x05upper\x18\x04 \x01(\x0b\x32\x15.seisweep.v1.Position\x12&\n\x08surfaces\x18\x05 \x03(\x0b\x32\x14.seisweep.v1.Surface\x12\"\n\x06\x62locks\x18\x06 \x03(\x0b\x32\x12.seisweep.v1.Block\x12\x1f\n\x12reference_period_s\x18\x07 \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_radius_kmB\x15\n\x13_reference_period_s\"+\n\x08Position\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\t\n\x01z\x18\x03 \x01(\x01\"\xd4\x01\n\x07Surface\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x08\x64\x65pth_km\x18\x02 \x01(\x01H\x00\x12#\n\x05plane\x18\x03 \x01(\x0b\x32\x12.seisweep.v1.PlaneH\x00\x12%\n\x06sphere\x18\x04 \x01(\x0b\x32\x13.seisweep.v1.SphereH\x00\x12*\n\x07quadric\x18\x05 \x01(\x0b\x32\x17.seisweep.v1.PolynomialH\x00\x12&\n\tdepth_map\x18\x06 \x01(\x0b\x32\x11.seisweep.v1.GridH\x00\x42\x07\n\x05shape\"W\n\x05Plane\x12$\n\x05point\x18\x01 \x01(\x0b\x32\x15.seisweep.v1.Position\x12\x0f\n\x07\x64ip_deg\x18\x02 \x01(\x01\x12\x17\n\x0f\x64ip_azimuth_deg\x18\x03 \x01(\x01\"B\n\x06Sphere\x12%\n\x06\x63\x65ntre\x18\x01 \x01(\x0b\x32\x15.seisweep.v1.Position\x12\x11\n\tradius_km\x18\x02 \x01(\x01\"D\n\nPolynomial\x12%\n\x06origin\x18\x01 \x01(\x0b\x32\x15.seisweep.v1.Position\x12\x0f\n\x07\x66\x61\x63tors\x18\x02 \x03(\x01\"K\n\x04Grid\x12\t\n\x01x\x18\x01 \x03(\x01\x12\t\n\x01y\x18\x02 \x03(\x01\x12\t\n\x01z\x18\x03 \x03(\x01\x12\"\n\x06values\x18\x04 \x01(\x0b\x32\x12.seisweep.v1.Array\"\x99\x02\n\x05\x42lock\x12\x0c\n\x04name\x18\x01 \x01(\t\x12%\n\x05parts\x18\x02 \x03(\x0b\x32\x16.seisweep.v1.BlockPart\x12+\n\x07vp_km_s\x18\x03 \x01(\x0b\x32\x1a.seisweep.v1.BlockProperty\x12+\n\x07vs_km_s\x18\x04 \x01(\x0b\x32\x1a.seisweep.v1.BlockProperty\x12\x31\n\rdensity_g_cm3\x18\x05 \x01(\x0b\x32\x1a.seisweep.v1.BlockProperty\x12&\n\x02qp\x18\x06 \x01(\x0b\x32\x1a.seisweep.v1.BlockProperty\x12&\n\x02qs\x18\x07 \x01(\x0b\x32\x1a.seisweep.v1.BlockProperty\"/\n\tBlockPart\x12\x10\n\x08positive\x18\x01 \x03(\t\x12\x10\n\x08negative\x18\x02 \x03(\t\"\xe1\x01\n\rBlockProperty\x12\x0e\n\x06offset\x18\x01 \x01(\x01\x12\x13\n\x06\x66\x61\x63tor\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12-\n\npolynomial\x18\x03 \x01(\x0b\x32\x17.seisweep.v1.PolynomialH\x00\x12\x33\n\x10squared_slowness\x18\x04 \x01(\x0b\x32\x17.seisweep.v1.PolynomialH\x00\x12!\n\x04grid\x18\x05 \x01(\x0b\x32\x11.seisweep.v1.GridH\x00\x12\x11\n\x07tied_to\x18\x06 \x01(\tH\x00\x42\x06\n\x04\x62\x61seB\t\n\x07_factor*|\n\x0b\x43oordinates\x12\x1b\n\x17\x43OORDINATES_UNSPECIFIED\x10\x00\x12\x19\n\x15\x43OORDINATES_CARTESIAN\x10\x01\x12\x1a\n\x16\x43OORDINATES_GEOGRAPHIC\x10\x02\x12\x19\n\x15\x43OORDINATES_SPHERICAL\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.blocks_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_BLOCKS']._serialized_start=47
-  _globals['_BLOCKS']._serialized_end=55
+  _globals['_COORDINATES']._serialized_start=1507
+  _globals['_COORDINATES']._serialized_end=1631
+  _globals['_BLOCKS']._serialized_start=79
+  _globals['_BLOCKS']._serialized_end=380
+  _globals['_POSITION']._serialized_start=382
+  _globals['_POSITION']._serialized_end=425
+  _globals['_SURFACE']._serialized_start=428
+  _globals['_SURFACE']._serialized_end=640
+  _globals['_PLANE']._serialized_start=642
+  _globals['_PLANE']._serialized_end=729
+  _globals['_SPHERE']._serialized_start=731
+  _globals['_SPHERE']._serialized_end=797
+  _globals['_POLYNOMIAL']._serialized_start=799
+  _globals['_POLYNOMIAL']._serialized_end=867
+  _globals['_GRID']._serialized_start=869
+  _globals['_GRID']._serialized_end=944
+  _globals['_BLOCK']._serialized_start=947
+  _globals['_BLOCK']._serialized_end=1228
+  _globals['_BLOCKPART']._serialized_start=1230
+  _globals['_BLOCKPART']._serialized_end=1277
+  _globals['_BLOCKPROPERTY']._serialized_start=1280
+  _globals['_BLOCKPROPERTY']._serialized_end=1505
 # @@protoc_insertion_point(module_scope)

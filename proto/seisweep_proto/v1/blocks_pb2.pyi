@@ -3,8 +3,12 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from seisweep_proto.v1 import table_pb2 as _table_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -16,19 +20,448 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _Coordinates:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _CoordinatesEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Coordinates.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    COORDINATES_UNSPECIFIED: _Coordinates.ValueType  # 0
+    """The default."""
+    COORDINATES_CARTESIAN: _Coordinates.ValueType  # 1
+    """North, east and down, in km."""
+    COORDINATES_GEOGRAPHIC: _Coordinates.ValueType  # 2
+    """Latitude and longitude in degrees, on a sphere, and depth in km."""
+    COORDINATES_SPHERICAL: _Coordinates.ValueType  # 3
+    """Colatitude and longitude in degrees, and radius in km."""
+
+class Coordinates(_Coordinates, metaclass=_CoordinatesEnumTypeWrapper):
+    """What the three numbers of a position mean."""
+
+COORDINATES_UNSPECIFIED: Coordinates.ValueType  # 0
+"""The default."""
+COORDINATES_CARTESIAN: Coordinates.ValueType  # 1
+"""North, east and down, in km."""
+COORDINATES_GEOGRAPHIC: Coordinates.ValueType  # 2
+"""Latitude and longitude in degrees, on a sphere, and depth in km."""
+COORDINATES_SPHERICAL: Coordinates.ValueType  # 3
+"""Colatitude and longitude in degrees, and radius in km."""
+Global___Coordinates: _TypeAlias = Coordinates  # noqa: Y015
+
 @_typing.final
 class Blocks(_message.Message):
-    """A 3-D block structure."""
+    """A 3-D structure of blocks between smooth surfaces. Every point within its bounds must be in exactly one block."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    COORDINATES_FIELD_NUMBER: _builtins.int
+    RADIUS_KM_FIELD_NUMBER: _builtins.int
+    LOWER_FIELD_NUMBER: _builtins.int
+    UPPER_FIELD_NUMBER: _builtins.int
+    SURFACES_FIELD_NUMBER: _builtins.int
+    BLOCKS_FIELD_NUMBER: _builtins.int
+    REFERENCE_PERIOD_S_FIELD_NUMBER: _builtins.int
+    coordinates: Global___Coordinates.ValueType
+    """Of every position, polynomial and grid in the model. Default: cartesian."""
+    radius_km: _builtins.float
+    """The planet's radius, at depth 0; not for cartesian coordinates. Default: 6371."""
+    reference_period_s: _builtins.float
+    """The period at which the velocities hold when there is loss. Default: 1 s."""
+    @_builtins.property
+    def lower(self) -> Global___Position:
+        """The least value of each coordinate. Required."""
+
+    @_builtins.property
+    def upper(self) -> Global___Position:
+        """The greatest value of each coordinate. Required."""
+
+    @_builtins.property
+    def surfaces(self) -> _containers.RepeatedCompositeFieldContainer[Global___Surface]:
+        """What the blocks lie between."""
+
+    @_builtins.property
+    def blocks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Block]:
+        """At least one."""
+
     def __init__(
         self,
+        *,
+        coordinates: Global___Coordinates.ValueType = ...,
+        radius_km: _builtins.float | None = ...,
+        lower: Global___Position | None = ...,
+        upper: Global___Position | None = ...,
+        surfaces: _abc.Iterable[Global___Surface] | None = ...,
+        blocks: _abc.Iterable[Global___Block] | None = ...,
+        reference_period_s: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km", "_reference_period_s", b"_reference_period_s", "lower", b"lower", "radius_km", b"radius_km", "reference_period_s", b"reference_period_s", "upper", b"upper"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km", "_reference_period_s", b"_reference_period_s", "blocks", b"blocks", "coordinates", b"coordinates", "lower", b"lower", "radius_km", b"radius_km", "reference_period_s", b"reference_period_s", "surfaces", b"surfaces", "upper", b"upper"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__radius_km: _TypeAlias = _typing.Literal["radius_km"]  # noqa: Y015
+    _WhichOneofArgType__radius_km: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km"]  # noqa: Y015
+    _WhichOneofReturnType__reference_period_s: _TypeAlias = _typing.Literal["reference_period_s"]  # noqa: Y015
+    _WhichOneofArgType__reference_period_s: _TypeAlias = _typing.Literal["_reference_period_s", b"_reference_period_s"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__radius_km) -> _WhichOneofReturnType__radius_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reference_period_s) -> _WhichOneofReturnType__reference_period_s | None: ...
+
+Global___Blocks: _TypeAlias = Blocks  # noqa: Y015
+
+@_typing.final
+class Position(_message.Message):
+    """A point."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    Z_FIELD_NUMBER: _builtins.int
+    x: _builtins.float
+    """North in km, or latitude or colatitude in degrees."""
+    y: _builtins.float
+    """East in km, or longitude in degrees."""
+    z: _builtins.float
+    """Depth or radius in km."""
+    def __init__(
+        self,
+        *,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        z: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["x", b"x", "y", b"y", "z", b"z"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Blocks: _TypeAlias = Blocks  # noqa: Y015
+Global___Position: _TypeAlias = Position  # noqa: Y015
+
+@_typing.final
+class Surface(_message.Message):
+    """A smooth surface. Its positive side is below it, or outside it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    DEPTH_KM_FIELD_NUMBER: _builtins.int
+    PLANE_FIELD_NUMBER: _builtins.int
+    SPHERE_FIELD_NUMBER: _builtins.int
+    QUADRIC_FIELD_NUMBER: _builtins.int
+    DEPTH_MAP_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Up to 100 characters, with no space or comma."""
+    depth_km: _builtins.float
+    """A constant depth."""
+    @_builtins.property
+    def plane(self) -> Global___Plane:
+        """A plane."""
+
+    @_builtins.property
+    def sphere(self) -> Global___Sphere:
+        """A sphere."""
+
+    @_builtins.property
+    def quadric(self) -> Global___Polynomial:
+        """Where a polynomial is zero."""
+
+    @_builtins.property
+    def depth_map(self) -> Global___Grid:
+        """Depths in km over the two horizontal coordinates; the third axis is empty."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        depth_km: _builtins.float = ...,
+        plane: Global___Plane | None = ...,
+        sphere: Global___Sphere | None = ...,
+        quadric: Global___Polynomial | None = ...,
+        depth_map: Global___Grid | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["depth_km", b"depth_km", "depth_map", b"depth_map", "plane", b"plane", "quadric", b"quadric", "shape", b"shape", "sphere", b"sphere"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["depth_km", b"depth_km", "depth_map", b"depth_map", "name", b"name", "plane", b"plane", "quadric", b"quadric", "shape", b"shape", "sphere", b"sphere"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_shape: _TypeAlias = _typing.Literal["depth_km", "plane", "sphere", "quadric", "depth_map"]  # noqa: Y015
+    _WhichOneofArgType_shape: _TypeAlias = _typing.Literal["shape", b"shape"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_shape) -> _WhichOneofReturnType_shape | None: ...
+
+Global___Surface: _TypeAlias = Surface  # noqa: Y015
+
+@_typing.final
+class Plane(_message.Message):
+    """A plane. The side below a vertical one is that from which it dips away."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POINT_FIELD_NUMBER: _builtins.int
+    DIP_DEG_FIELD_NUMBER: _builtins.int
+    DIP_AZIMUTH_DEG_FIELD_NUMBER: _builtins.int
+    dip_deg: _builtins.float
+    """Down from the horizontal, -90 to 90."""
+    dip_azimuth_deg: _builtins.float
+    """The direction in which it descends, clockwise from north."""
+    @_builtins.property
+    def point(self) -> Global___Position:
+        """A point on it."""
+
+    def __init__(
+        self,
+        *,
+        point: Global___Position | None = ...,
+        dip_deg: _builtins.float = ...,
+        dip_azimuth_deg: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["point", b"point"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dip_azimuth_deg", b"dip_azimuth_deg", "dip_deg", b"dip_deg", "point", b"point"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Plane: _TypeAlias = Plane  # noqa: Y015
+
+@_typing.final
+class Sphere(_message.Message):
+    """A sphere."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CENTRE_FIELD_NUMBER: _builtins.int
+    RADIUS_KM_FIELD_NUMBER: _builtins.int
+    radius_km: _builtins.float
+    """Positive."""
+    @_builtins.property
+    def centre(self) -> Global___Position:
+        """Its centre."""
+
+    def __init__(
+        self,
+        *,
+        centre: Global___Position | None = ...,
+        radius_km: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["centre", b"centre"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["centre", b"centre", "radius_km", b"radius_km"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Sphere: _TypeAlias = Sphere  # noqa: Y015
+
+@_typing.final
+class Polynomial(_message.Message):
+    """Of the second degree in the coordinates, less those of its origin."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    FACTORS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def origin(self) -> Global___Position:
+        """Default: zeros."""
+
+    @_builtins.property
+    def factors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The factors of 1, x, y, z, xx, yy, zz, xy, xz and yz; those left off the end are 0."""
+
+    def __init__(
+        self,
+        *,
+        origin: Global___Position | None = ...,
+        factors: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["origin", b"origin"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["factors", b"factors", "origin", b"origin"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Polynomial: _TypeAlias = Polynomial  # noqa: Y015
+
+@_typing.final
+class Grid(_message.Message):
+    """Values at nodes, joined by a cubic spline with continuous second derivatives."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    Z_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def x(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The nodes of the first coordinate, rising. Empty if nothing varies along it."""
+
+    @_builtins.property
+    def y(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Those of the second."""
+
+    @_builtins.property
+    def z(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Those of the third."""
+
+    @_builtins.property
+    def values(self) -> _table_pb2.Array:
+        """Indexed [x, y, z]; an empty axis has length 1."""
+
+    def __init__(
+        self,
+        *,
+        x: _abc.Iterable[_builtins.float] | None = ...,
+        y: _abc.Iterable[_builtins.float] | None = ...,
+        z: _abc.Iterable[_builtins.float] | None = ...,
+        values: _table_pb2.Array | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["values", b"values"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["values", b"values", "x", b"x", "y", b"y", "z", b"z"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Grid: _TypeAlias = Grid  # noqa: Y015
+
+@_typing.final
+class Block(_message.Message):
+    """A union of parts, within which the material is smooth. Without properties, it is free space."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
+    VP_KM_S_FIELD_NUMBER: _builtins.int
+    VS_KM_S_FIELD_NUMBER: _builtins.int
+    DENSITY_G_CM3_FIELD_NUMBER: _builtins.int
+    QP_FIELD_NUMBER: _builtins.int
+    QS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Up to 100 characters, with no space or comma."""
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedCompositeFieldContainer[Global___BlockPart]:
+        """With none, the block fills the bounds."""
+
+    @_builtins.property
+    def vp_km_s(self) -> Global___BlockProperty:
+        """P velocity."""
+
+    @_builtins.property
+    def vs_km_s(self) -> Global___BlockProperty:
+        """S velocity. 0 marks a fluid."""
+
+    @_builtins.property
+    def density_g_cm3(self) -> Global___BlockProperty:
+        """Density."""
+
+    @_builtins.property
+    def qp(self) -> Global___BlockProperty:
+        """Optional quality factor of P waves. 0 means no loss."""
+
+    @_builtins.property
+    def qs(self) -> Global___BlockProperty:
+        """Optional quality factor of S waves. 0 means no loss."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        parts: _abc.Iterable[Global___BlockPart] | None = ...,
+        vp_km_s: Global___BlockProperty | None = ...,
+        vs_km_s: Global___BlockProperty | None = ...,
+        density_g_cm3: Global___BlockProperty | None = ...,
+        qp: Global___BlockProperty | None = ...,
+        qs: Global___BlockProperty | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["density_g_cm3", b"density_g_cm3", "qp", b"qp", "qs", b"qs", "vp_km_s", b"vp_km_s", "vs_km_s", b"vs_km_s"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["density_g_cm3", b"density_g_cm3", "name", b"name", "parts", b"parts", "qp", b"qp", "qs", b"qs", "vp_km_s", b"vp_km_s", "vs_km_s", b"vs_km_s"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Block: _TypeAlias = Block  # noqa: Y015
+
+@_typing.final
+class BlockPart(_message.Message):
+    """A simple block: all that lies on given sides of some surfaces."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POSITIVE_FIELD_NUMBER: _builtins.int
+    NEGATIVE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def positive(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The surfaces that it is below or outside."""
+
+    @_builtins.property
+    def negative(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The surfaces that it is above or inside."""
+
+    def __init__(
+        self,
+        *,
+        positive: _abc.Iterable[_builtins.str] | None = ...,
+        negative: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["negative", b"negative", "positive", b"positive"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BlockPart: _TypeAlias = BlockPart  # noqa: Y015
+
+@_typing.final
+class BlockProperty(_message.Message):
+    """offset + factor x base; without a base, a constant."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OFFSET_FIELD_NUMBER: _builtins.int
+    FACTOR_FIELD_NUMBER: _builtins.int
+    POLYNOMIAL_FIELD_NUMBER: _builtins.int
+    SQUARED_SLOWNESS_FIELD_NUMBER: _builtins.int
+    GRID_FIELD_NUMBER: _builtins.int
+    TIED_TO_FIELD_NUMBER: _builtins.int
+    offset: _builtins.float
+    """In the property's unit."""
+    factor: _builtins.float
+    """Default: 1."""
+    tied_to: _builtins.str
+    """Another property of the block: vp, vs, density, qp or qs."""
+    @_builtins.property
+    def polynomial(self) -> Global___Polynomial:
+        """A gradient, or more."""
+
+    @_builtins.property
+    def squared_slowness(self) -> Global___Polynomial:
+        """For a velocity: one over its square, in s2/km2."""
+
+    @_builtins.property
+    def grid(self) -> Global___Grid:
+        """A spline."""
+
+    def __init__(
+        self,
+        *,
+        offset: _builtins.float = ...,
+        factor: _builtins.float | None = ...,
+        polynomial: Global___Polynomial | None = ...,
+        squared_slowness: Global___Polynomial | None = ...,
+        grid: Global___Grid | None = ...,
+        tied_to: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_factor", b"_factor", "base", b"base", "factor", b"factor", "grid", b"grid", "polynomial", b"polynomial", "squared_slowness", b"squared_slowness", "tied_to", b"tied_to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_factor", b"_factor", "base", b"base", "factor", b"factor", "grid", b"grid", "offset", b"offset", "polynomial", b"polynomial", "squared_slowness", b"squared_slowness", "tied_to", b"tied_to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__factor: _TypeAlias = _typing.Literal["factor"]  # noqa: Y015
+    _WhichOneofArgType__factor: _TypeAlias = _typing.Literal["_factor", b"_factor"]  # noqa: Y015
+    _WhichOneofReturnType_base: _TypeAlias = _typing.Literal["polynomial", "squared_slowness", "grid", "tied_to"]  # noqa: Y015
+    _WhichOneofArgType_base: _TypeAlias = _typing.Literal["base", b"base"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__factor) -> _WhichOneofReturnType__factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_base) -> _WhichOneofReturnType_base | None: ...
+
+Global___BlockProperty: _TypeAlias = BlockProperty  # noqa: Y015

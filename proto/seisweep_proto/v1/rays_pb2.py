@@ -22,15 +22,19 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import blocks_pb2 as seisweep__proto_dot_v1_dot_blocks__pb2
+from seisweep_proto.v1 import surface_waves_pb2 as seisweep__proto_dot_v1_dot_surface__waves__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cseisweep_proto/v1/rays.proto\x12\x0bseisweep.v1\"\x06\n\x04Raysb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cseisweep_proto/v1/rays.proto\x12\x0bseisweep.v1\x1a\x1eseisweep_proto/v1/blocks.proto\x1a%seisweep_proto/v1/surface_waves.proto\"\x9e\x04\n\x04Rays\x12\x0c\n\x04wave\x18\x01 \x03(\t\x12\r\n\x05order\x18\x02 \x01(\x05\x12(\n\tsource_at\x18\x03 \x01(\x0b\x32\x15.seisweep.v1.Position\x12)\n\treceivers\x18\x04 \x01(\x0b\x32\x16.seisweep.v1.Receivers\x12\x14\n\x0creceivers_on\x18\x05 \x01(\t\x12\x14\n\x0ctakeoffs_deg\x18\x06 \x03(\x01\x12\x14\n\x0c\x61zimuths_deg\x18\x07 \x03(\x01\x12\x17\n\nmax_time_s\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12(\n\tsource_to\x18\t \x01(\x0b\x32\x15.seisweep.v1.Position\x12\x1a\n\rsource_points\x18\n \x01(\x05H\x01\x88\x01\x01\x12\x16\n\x0esource_surface\x18\x0b \x01(\t\x12!\n\x05\x65\x61rth\x18\x0c \x01(\x0e\x32\x12.seisweep.v1.Earth\x12\x16\n\ttolerance\x18\r \x01(\x01H\x02\x88\x01\x01\x12\x0f\n\x07\x64\x65tails\x18\x0e \x01(\x08\x12\r\n\x05paths\x18\x0f \x01(\x08\x12!\n\x14\x66resnel_frequency_hz\x18\x10 \x01(\x01H\x03\x88\x01\x01\x12\x10\n\x08surfaces\x18\x11 \x03(\t\x12\x13\n\x0b\x64\x65rivatives\x18\x12 \x01(\x08\x42\r\n\x0b_max_time_sB\x10\n\x0e_source_pointsB\x0c\n\n_toleranceB\x17\n\x15_fresnel_frequency_hz\"\x9f\x01\n\tReceivers\x12\x0c\n\x04x_km\x18\x01 \x03(\x01\x12\x0c\n\x04y_km\x18\x02 \x03(\x01\x12\x0c\n\x04z_km\x18\x03 \x03(\x01\x12\x14\n\x0clatitude_deg\x18\x04 \x03(\x01\x12\x15\n\rlongitude_deg\x18\x05 \x03(\x01\x12\x10\n\x08\x64\x65pth_km\x18\x06 \x03(\x01\x12\x16\n\x0e\x63olatitude_deg\x18\x07 \x03(\x01\x12\x11\n\tradius_km\x18\x08 \x03(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.rays_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RAYS']._serialized_start=45
-  _globals['_RAYS']._serialized_end=51
+  _globals['_RAYS']._serialized_start=117
+  _globals['_RAYS']._serialized_end=659
+  _globals['_RECEIVERS']._serialized_start=662
+  _globals['_RECEIVERS']._serialized_end=821
 # @@protoc_insertion_point(module_scope)

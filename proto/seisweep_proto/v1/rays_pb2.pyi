@@ -3,8 +3,12 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from seisweep_proto.v1 import blocks_pb2 as _blocks_pb2
+from seisweep_proto.v1 import surface_waves_pb2 as _surface_waves_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,17 +22,185 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Rays(_message.Message):
-    """Rays in 3-D."""
+    """Complete ray tracing in 3-D: all rays to each receiver or, without receivers, rays in given directions."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    WAVE_FIELD_NUMBER: _builtins.int
+    ORDER_FIELD_NUMBER: _builtins.int
+    SOURCE_AT_FIELD_NUMBER: _builtins.int
+    RECEIVERS_FIELD_NUMBER: _builtins.int
+    RECEIVERS_ON_FIELD_NUMBER: _builtins.int
+    TAKEOFFS_DEG_FIELD_NUMBER: _builtins.int
+    AZIMUTHS_DEG_FIELD_NUMBER: _builtins.int
+    MAX_TIME_S_FIELD_NUMBER: _builtins.int
+    SOURCE_TO_FIELD_NUMBER: _builtins.int
+    SOURCE_POINTS_FIELD_NUMBER: _builtins.int
+    SOURCE_SURFACE_FIELD_NUMBER: _builtins.int
+    EARTH_FIELD_NUMBER: _builtins.int
+    TOLERANCE_FIELD_NUMBER: _builtins.int
+    DETAILS_FIELD_NUMBER: _builtins.int
+    PATHS_FIELD_NUMBER: _builtins.int
+    FRESNEL_FREQUENCY_HZ_FIELD_NUMBER: _builtins.int
+    SURFACES_FIELD_NUMBER: _builtins.int
+    DERIVATIVES_FIELD_NUMBER: _builtins.int
+    order: _builtins.int
+    """Also trace every wave that arises from these by up to this many more reflections and conversions, 0 to 4."""
+    receivers_on: _builtins.str
+    """The name of a surface: each receiver is moved up or down on to it, and needs no third coordinate."""
+    max_time_s: _builtins.float
+    """Rays end at this time. Default: when they have gone several times the model's size."""
+    source_points: _builtins.int
+    """The number of evenly spaced points of that line from which rays leave. Default: 2."""
+    source_surface: _builtins.str
+    """The source is this surface: a ray leaves it along its normal near each source point, towards that point's side."""
+    earth: _surface_waves_pb2.Earth.ValueType
+    """For a 1-D model. Default: flat for layers, and a sphere for a profile."""
+    tolerance: _builtins.float
+    """The relative error allowed in a step, from 1e-12 to 1e-5. Default: 1e-9."""
+    details: _builtins.bool
+    """Add the table "details": polarisation, propagator, curvature, complex amplitudes and the Green function."""
+    paths: _builtins.bool
+    """Add the table "paths": values along each ray."""
+    fresnel_frequency_hz: _builtins.float
+    """Add to the paths the radii of the first Fresnel zone at this frequency."""
+    derivatives: _builtins.bool
+    """Add the table "derivatives": those of each time by the model's velocities and surfaces."""
+    @_builtins.property
+    def wave(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Wave codes, such as "P" or "P reflected at moho as S". Default: P."""
+
+    @_builtins.property
+    def source_at(self) -> _blocks_pb2.Position:
+        """In the coordinates of the receivers or, without any, of the model; a profile's are geographic. Required."""
+
+    @_builtins.property
+    def receivers(self) -> Global___Receivers:
+        """For two-point rays."""
+
+    @_builtins.property
+    def takeoffs_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Without receivers: angles from straight down, 0 to 180. A ray leaves at each for each azimuth."""
+
+    @_builtins.property
+    def azimuths_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Clockwise from north. Default: 0."""
+
+    @_builtins.property
+    def source_to(self) -> _blocks_pb2.Position:
+        """Without receivers: the source is the straight line from source_at to here, and rays leave it at right angles."""
+
+    @_builtins.property
+    def surfaces(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Add the table "crossings": values where rays meet these surfaces. At most 6."""
+
     def __init__(
         self,
+        *,
+        wave: _abc.Iterable[_builtins.str] | None = ...,
+        order: _builtins.int = ...,
+        source_at: _blocks_pb2.Position | None = ...,
+        receivers: Global___Receivers | None = ...,
+        receivers_on: _builtins.str = ...,
+        takeoffs_deg: _abc.Iterable[_builtins.float] | None = ...,
+        azimuths_deg: _abc.Iterable[_builtins.float] | None = ...,
+        max_time_s: _builtins.float | None = ...,
+        source_to: _blocks_pb2.Position | None = ...,
+        source_points: _builtins.int | None = ...,
+        source_surface: _builtins.str = ...,
+        earth: _surface_waves_pb2.Earth.ValueType = ...,
+        tolerance: _builtins.float | None = ...,
+        details: _builtins.bool = ...,
+        paths: _builtins.bool = ...,
+        fresnel_frequency_hz: _builtins.float | None = ...,
+        surfaces: _abc.Iterable[_builtins.str] | None = ...,
+        derivatives: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_fresnel_frequency_hz", b"_fresnel_frequency_hz", "_max_time_s", b"_max_time_s", "_source_points", b"_source_points", "_tolerance", b"_tolerance", "fresnel_frequency_hz", b"fresnel_frequency_hz", "max_time_s", b"max_time_s", "receivers", b"receivers", "source_at", b"source_at", "source_points", b"source_points", "source_to", b"source_to", "tolerance", b"tolerance"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fresnel_frequency_hz", b"_fresnel_frequency_hz", "_max_time_s", b"_max_time_s", "_source_points", b"_source_points", "_tolerance", b"_tolerance", "azimuths_deg", b"azimuths_deg", "derivatives", b"derivatives", "details", b"details", "earth", b"earth", "fresnel_frequency_hz", b"fresnel_frequency_hz", "max_time_s", b"max_time_s", "order", b"order", "paths", b"paths", "receivers", b"receivers", "receivers_on", b"receivers_on", "source_at", b"source_at", "source_points", b"source_points", "source_surface", b"source_surface", "source_to", b"source_to", "surfaces", b"surfaces", "takeoffs_deg", b"takeoffs_deg", "tolerance", b"tolerance", "wave", b"wave"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__fresnel_frequency_hz: _TypeAlias = _typing.Literal["fresnel_frequency_hz"]  # noqa: Y015
+    _WhichOneofArgType__fresnel_frequency_hz: _TypeAlias = _typing.Literal["_fresnel_frequency_hz", b"_fresnel_frequency_hz"]  # noqa: Y015
+    _WhichOneofReturnType__max_time_s: _TypeAlias = _typing.Literal["max_time_s"]  # noqa: Y015
+    _WhichOneofArgType__max_time_s: _TypeAlias = _typing.Literal["_max_time_s", b"_max_time_s"]  # noqa: Y015
+    _WhichOneofReturnType__source_points: _TypeAlias = _typing.Literal["source_points"]  # noqa: Y015
+    _WhichOneofArgType__source_points: _TypeAlias = _typing.Literal["_source_points", b"_source_points"]  # noqa: Y015
+    _WhichOneofReturnType__tolerance: _TypeAlias = _typing.Literal["tolerance"]  # noqa: Y015
+    _WhichOneofArgType__tolerance: _TypeAlias = _typing.Literal["_tolerance", b"_tolerance"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fresnel_frequency_hz) -> _WhichOneofReturnType__fresnel_frequency_hz | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_time_s) -> _WhichOneofReturnType__max_time_s | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__source_points) -> _WhichOneofReturnType__source_points | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tolerance) -> _WhichOneofReturnType__tolerance | None: ...
+
+Global___Rays: _TypeAlias = Rays  # noqa: Y015
+
+@_typing.final
+class Receivers(_message.Message):
+    """Three lists of one length: cartesian, geographic or spherical. They are counted from 0."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_KM_FIELD_NUMBER: _builtins.int
+    Y_KM_FIELD_NUMBER: _builtins.int
+    Z_KM_FIELD_NUMBER: _builtins.int
+    LATITUDE_DEG_FIELD_NUMBER: _builtins.int
+    LONGITUDE_DEG_FIELD_NUMBER: _builtins.int
+    DEPTH_KM_FIELD_NUMBER: _builtins.int
+    COLATITUDE_DEG_FIELD_NUMBER: _builtins.int
+    RADIUS_KM_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def x_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """North. On a sphere, x and y are those of a map that keeps distances and azimuths from 0 N 0 E."""
+
+    @_builtins.property
+    def y_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """East."""
+
+    @_builtins.property
+    def z_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Depth, with x and y."""
+
+    @_builtins.property
+    def latitude_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """-90 to 90."""
+
+    @_builtins.property
+    def longitude_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """East, from -180 or from 0."""
+
+    @_builtins.property
+    def depth_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """With latitude and longitude."""
+
+    @_builtins.property
+    def colatitude_deg(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """0 to 180."""
+
+    @_builtins.property
+    def radius_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """With colatitude and longitude."""
+
+    def __init__(
+        self,
+        *,
+        x_km: _abc.Iterable[_builtins.float] | None = ...,
+        y_km: _abc.Iterable[_builtins.float] | None = ...,
+        z_km: _abc.Iterable[_builtins.float] | None = ...,
+        latitude_deg: _abc.Iterable[_builtins.float] | None = ...,
+        longitude_deg: _abc.Iterable[_builtins.float] | None = ...,
+        depth_km: _abc.Iterable[_builtins.float] | None = ...,
+        colatitude_deg: _abc.Iterable[_builtins.float] | None = ...,
+        radius_km: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["colatitude_deg", b"colatitude_deg", "depth_km", b"depth_km", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg", "radius_km", b"radius_km", "x_km", b"x_km", "y_km", b"y_km", "z_km", b"z_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___Rays: _TypeAlias = Rays  # noqa: Y015
+Global___Receivers: _TypeAlias = Receivers  # noqa: Y015

@@ -22,15 +22,19 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from seisweep_proto.v1 import blocks_pb2 as seisweep__proto_dot_v1_dot_blocks__pb2
+from seisweep_proto.v1 import rays_pb2 as seisweep__proto_dot_v1_dot_rays__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$seisweep_proto/v1/synth_blocks.proto\x12\x0bseisweep.v1\"\x0c\n\nBlockSynthb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$seisweep_proto/v1/synth_blocks.proto\x12\x0bseisweep.v1\x1a\x1eseisweep_proto/v1/blocks.proto\x1a\x1cseisweep_proto/v1/rays.proto\"\xf8\x01\n\nBlockSynth\x12(\n\tsource_at\x18\x01 \x01(\x0b\x32\x15.seisweep.v1.Position\x12)\n\treceivers\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Receivers\x12\x14\n\x0creceivers_on\x18\x03 \x01(\t\x12\x0c\n\x04wave\x18\x04 \x03(\t\x12\x12\n\x05order\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12+\n\nabsorption\x18\x06 \x01(\x0e\x32\x17.seisweep.v1.Absorption\x12\x17\n\nbeam_width\x18\x07 \x01(\x01H\x01\x88\x01\x01\x42\x08\n\x06_orderB\r\n\x0b_beam_width*Z\n\nAbsorption\x12\x1a\n\x16\x41\x42SORPTION_UNSPECIFIED\x10\x00\x12\x15\n\x11\x41\x42SORPTION_CAUSAL\x10\x01\x12\x19\n\x15\x41\x42SORPTION_NON_CAUSAL\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.synth_blocks_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_BLOCKSYNTH']._serialized_start=53
-  _globals['_BLOCKSYNTH']._serialized_end=65
+  _globals['_ABSORPTION']._serialized_start=366
+  _globals['_ABSORPTION']._serialized_end=456
+  _globals['_BLOCKSYNTH']._serialized_start=116
+  _globals['_BLOCKSYNTH']._serialized_end=364
 # @@protoc_insertion_point(module_scope)

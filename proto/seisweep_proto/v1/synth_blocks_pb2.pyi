@@ -3,18 +3,47 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from seisweep_proto.v1 import blocks_pb2 as _blocks_pb2
+from seisweep_proto.v1 import rays_pb2 as _rays_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _Absorption:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _AbsorptionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Absorption.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ABSORPTION_UNSPECIFIED: _Absorption.ValueType  # 0
+    """The default."""
+    ABSORPTION_CAUSAL: _Absorption.ValueType  # 1
+    """With the dispersion that constant Q implies, about the model's reference period."""
+    ABSORPTION_NON_CAUSAL: _Absorption.ValueType  # 2
+    """Without dispersion."""
+
+class Absorption(_Absorption, metaclass=_AbsorptionEnumTypeWrapper):
+    """How Q acts on a pulse."""
+
+ABSORPTION_UNSPECIFIED: Absorption.ValueType  # 0
+"""The default."""
+ABSORPTION_CAUSAL: Absorption.ValueType  # 1
+"""With the dispersion that constant Q implies, about the model's reference period."""
+ABSORPTION_NON_CAUSAL: Absorption.ValueType  # 2
+"""Without dispersion."""
+Global___Absorption: _TypeAlias = Absorption  # noqa: Y015
 
 @_typing.final
 class BlockSynth(_message.Message):
@@ -22,13 +51,55 @@ class BlockSynth(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    SOURCE_AT_FIELD_NUMBER: _builtins.int
+    RECEIVERS_FIELD_NUMBER: _builtins.int
+    RECEIVERS_ON_FIELD_NUMBER: _builtins.int
+    WAVE_FIELD_NUMBER: _builtins.int
+    ORDER_FIELD_NUMBER: _builtins.int
+    ABSORPTION_FIELD_NUMBER: _builtins.int
+    BEAM_WIDTH_FIELD_NUMBER: _builtins.int
+    receivers_on: _builtins.str
+    """The name of a surface on to which each receiver is moved up or down."""
+    order: _builtins.int
+    """Add the waves that arise by up to this many more reflections and conversions. Default: 1, or 0 with wave codes."""
+    absorption: Global___Absorption.ValueType
+    """Default: causal."""
+    beam_width: _builtins.float
+    """For beams: their widths at the receivers, as a multiple of the default, from 0.1 to 10."""
+    @_builtins.property
+    def source_at(self) -> _blocks_pb2.Position:
+        """In place of depth_km, in the coordinates of the receivers or else of the model. Default: beneath their origin."""
+
+    @_builtins.property
+    def receivers(self) -> _rays_pb2.Receivers:
+        """In place of distances and azimuths."""
+
+    @_builtins.property
+    def wave(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Wave codes, as for Rays. Default: P and S."""
+
     def __init__(
         self,
+        *,
+        source_at: _blocks_pb2.Position | None = ...,
+        receivers: _rays_pb2.Receivers | None = ...,
+        receivers_on: _builtins.str = ...,
+        wave: _abc.Iterable[_builtins.str] | None = ...,
+        order: _builtins.int | None = ...,
+        absorption: Global___Absorption.ValueType = ...,
+        beam_width: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_beam_width", b"_beam_width", "_order", b"_order", "beam_width", b"beam_width", "order", b"order", "receivers", b"receivers", "source_at", b"source_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beam_width", b"_beam_width", "_order", b"_order", "absorption", b"absorption", "beam_width", b"beam_width", "order", b"order", "receivers", b"receivers", "receivers_on", b"receivers_on", "source_at", b"source_at", "wave", b"wave"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__beam_width: _TypeAlias = _typing.Literal["beam_width"]  # noqa: Y015
+    _WhichOneofArgType__beam_width: _TypeAlias = _typing.Literal["_beam_width", b"_beam_width"]  # noqa: Y015
+    _WhichOneofReturnType__order: _TypeAlias = _typing.Literal["order"]  # noqa: Y015
+    _WhichOneofArgType__order: _TypeAlias = _typing.Literal["_order", b"_order"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__beam_width) -> _WhichOneofReturnType__beam_width | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__order) -> _WhichOneofReturnType__order | None: ...
 
 Global___BlockSynth: _TypeAlias = BlockSynth  # noqa: Y015

@@ -1,0 +1,98 @@
+"""Batches of rays, for Python."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seisweep_kernels.arrays import Flags, Floats, Integers
+from seisweep_kernels.earth.materials import ImpossibleModelError
+from seisweep_kernels.rays3d import records as r
+from seisweep_kernels.rays3d.codes import RayError, WaveCode
+from seisweep_kernels.rays3d.faces import FACE_ROWS
+from seisweep_kernels.rays3d.stepping import ROWS
+from seisweep_kernels.rays3d.structure import MOST_FACES, Structure
+from seisweep_kernels.rays3d.tracing import KEEP_NONE, Settings, Workspace, trace_rays
+
+DEFAULT_TOLERANCE = 1e-9
+MOST_POINTS = 1_000_000  # that are kept at once
+
+_MOST_STEPS = 300_000_000  # of one request: some minutes
+_PATH_ROWS = 4096
+
+
+class Paths(NamedTuple):
+    """Points of rays, in order."""
+
+    rays: Integers
+    records: Floats
+
+
+def _aligned(rows: int, columns: int) -> Floats:
+    room = np.zeros(rows * columns + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + rows * columns].reshape(rows, columns)
+
+
+class Tracer:
+    """Traces the rays of one request, and refuses to go on once they have cost too much."""
+
+    def __init__(self, structure: Structure, tolerance: float = DEFAULT_TOLERANCE, max_time_s: float = np.inf) -> None:
+        self.structure, self.tolerance, self.max_time_s = structure, tolerance, max_time_s
+        self.surface_names = [surface.name for surface in structure.model.surfaces]
+        self.steps = 0
+        rows = _aligned(ROWS, r.STATE)
+        self._work = Workspace(
+            rows, rows[:2].reshape(1, -1), _aligned(FACE_ROWS, MOST_FACES), _aligned(0, r.RECORD), np.zeros(2, np.int64)
+        )
+
+    def trace(self, starts: Floats, code: WaveCode, **settings: Any) -> Floats:
+        """The records of the rays' ends. `settings` replace those of `Settings`."""
+        ends = starts.copy()
+        for _ in self.pieces(ends, code, keep=KEEP_NONE, **settings):
+            pass
+        return ends
+
+    def paths(self, starts: Floats, code: WaveCode, keep: int, **settings: Any) -> tuple[Floats, Paths]:
+        ends, pieces, count = starts.copy(), [Paths(np.zeros(0, np.int64), np.zeros((0, r.RECORD)))], 0
+        for piece in self.pieces(ends, code, keep=keep, **settings):
+            pieces.append(Paths(piece.rays, piece.records.copy()))
+            if (count := count + len(piece.rays)) > MOST_POINTS:
+                raise RayError("paths", f"the rays have over {MOST_POINTS:,} points to keep; ask for fewer at a time")
+        return ends, Paths(*map(np.concatenate, zip(*pieces, strict=True)))
+
+    def pieces(self, rays: Floats, code: WaveCode, wanted: Flags | None = None, **changes: Any) -> Iterator[Paths]:
+        """Replace records by those of their rays' ends, yielding the paths of whole rays, each valid until the next."""
+        structure = self.structure
+        events = [(self.surface_names.index(event.surface), event.reflects, event.outgoing) for event in code.events]
+        table = np.array(events, np.int64).reshape(-1, 3)
+        wanted = np.zeros(len(structure.block_names), bool) if wanted is None else wanted
+        settings = Settings(
+            tolerance=self.tolerance,
+            size_km=structure.size_km,
+            surface_count=len(self.surface_names),
+            longest_km=np.inf if self.max_time_s < np.inf else structure.size_km * (4.0 + 2 * len(events)),
+            bend=0.5,
+            least_steps=0,
+            slack_km=1e-9 * structure.size_km,
+            keep=KEEP_NONE,
+        )._replace(**changes)
+        first, kept = 0, np.zeros(len(rays), np.int64)
+        while first < len(rays):
+            done, steps = trace_rays(structure.arrays, settings, table, wanted, rays[first:], kept[first:], self._work)
+            self.steps += steps
+            if self.steps > _MOST_STEPS:
+                raise RayError("wave", f"the rays need over {_MOST_STEPS:,} steps; ask for fewer, or limit their time")
+            if not done:
+                self._work = self._work._replace(path=_aligned(max(4 * len(self._work.path), _PATH_ROWS), r.RECORD))
+            elif settings.keep != KEEP_NONE:
+                owners = np.repeat(np.arange(first, first + done), kept[first : first + done])
+                yield Paths(owners, self._work.path[: len(owners)])
+            first += done
+        self._check_defined(rays)
+
+    def _check_defined(self, ends: Floats) -> None:
+        for end in ends[ends[:, r.ENDING] == r.Ending.UNDEFINED][:1]:
+            place = self.structure.frame.describe(r.vectors(end, r.PLACE))
+            surface = self.surface_names[int(end[r.SURFACE])]
+            raise ImpossibleModelError(f"no block is defined beyond the surface {surface!r} at {place}")

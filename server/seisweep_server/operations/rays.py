@@ -1,5 +1,0 @@
-"""`rays`: not yet written."""
-
-from seisweep_server.tables import Column
-
-TABLES: dict[str, tuple[Column, ...]] = {}

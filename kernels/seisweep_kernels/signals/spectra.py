@@ -11,8 +11,8 @@ from seisweep_kernels.arrays import Floats
 from seisweep_kernels.signals.time_functions import Complexes, TimeFunction
 
 _EDGE_WIDTH = 0.06  # of the low-pass filter, as a share of the band
-_EDGE_REACH = 3.0  # in widths: the filter is then down to 1e-5
 _PADDING = 1.15
+_LATE_SIZE = 100.0  # how much stronger than all in a record the surface waves after it may be
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class FrequencyGrid:
     sample_count: int
     band_hz: float  # the half-way point of a steep low-pass filter
     wrap: float  # the share of a late arrival or a static offset that comes round again
+    padding: float = _PADDING  # the least period, in records. More of it amplifies errors less as damping is undone
 
     @property
     def precursor_s(self) -> float:
@@ -36,7 +37,7 @@ class FrequencyGrid:
     @functools.cached_property
     def period_count(self) -> int:
         """Samples in a period: the record, and room for the filter's precursor, which wraps to the period's end."""
-        least = max(_PADDING * self.sample_count, self.sample_count + self.precursor_s / self.dt_s)
+        least = max(self.padding * self.sample_count, self.sample_count + self.precursor_s / self.dt_s)
         return fft.next_fast_len(math.ceil(least), real=True)
 
     @property
@@ -49,7 +50,9 @@ class FrequencyGrid:
 
     @property
     def frequency_count(self) -> int:
-        return math.ceil((1 + _EDGE_REACH * _EDGE_WIDTH) * self.band_hz * self.period_s) + 1
+        """As far as the filter passes more than undoing the damping could make visible."""
+        reach = math.sqrt(2 - math.log(self.wrap))
+        return math.ceil((1 + reach * _EDGE_WIDTH) * self.band_hz * self.period_s) + 1
 
     @functools.cached_property
     def omega(self) -> Complexes:
@@ -75,8 +78,16 @@ class FrequencyGrid:
 
 
 def grid_for(
-    function: TimeFunction, derivative: float, dt_s: float, sample_count: int, tolerance: float
+    function: TimeFunction, derivative: float, dt_s: float, sample_count: int, tolerance: float, cut_short: bool = False
 ) -> FrequencyGrid:
-    """A spectrum that dies away slowly is cut at the Nyquist frequency, or at 8 cycles a lobe if that is higher."""
-    band_hz = min(function.band_hz(tolerance, derivative), max(0.5 / dt_s, 8 / function.lobe_s))
-    return FrequencyGrid(dt_s, sample_count, band_hz, tolerance / 10)
+    """A spectrum that dies away slowly is cut at the Nyquist frequency, or at 8 cycles a lobe if that is higher.
+
+    A record that is `cut_short` of its strongest waves is guarded better against their wrapping round.
+    """
+    band_hz, whole_hz = (function.band_hz(share, derivative) for share in (tolerance, tolerance / 100))
+    if whole_hz < 1.5 * band_hz:  # one that falls as steeply as a Ricker pulse's is kept whole for little
+        band_hz = whole_hz
+    band_hz = min(band_hz, max(0.5 / dt_s, 8 / function.lobe_s))
+    usual = tolerance / 10
+    wrap = usual / _LATE_SIZE if cut_short else usual
+    return FrequencyGrid(dt_s, sample_count, band_hz, wrap, _PADDING * math.log(wrap) / math.log(usual))

@@ -66,12 +66,9 @@ def check(request: Synth) -> None:
 
 def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     from seisweep_kernels.layered.wavenumber import greens
-    from seisweep_kernels.signals.spectra import grid_for
 
-    # Surface waves from a shallow source are richer in high frequencies than the pulse, by half a derivative.
-    tolerance = setup.tolerance or _TOLERANCE
-    grid = grid_for(setup.time_function, setup.derivative + 0.5, setup.dt_s, setup.sample_count, tolerance)
     stack = stack_of(model, setup.depth_km, setup.receiver_depth_km, setup.elastic, setup.times_s[-1])
+    grid = _grid(stack, setup)
     _check_geometry(stack, setup)
     distances_km, places = np.unique(setup.distances_km, return_inverse=True)
     motion = np.zeros((len(places), 3, setup.sample_count))
@@ -88,6 +85,17 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
                 motion[receiver] += greens.mixed(own, family, setup.source, azimuth_deg, stack.upward)
             start += len(traces)
     return Seismograms(motion)
+
+
+def _grid(stack: Stack, setup: Setup) -> FrequencyGrid:
+    from seisweep_kernels.signals.spectra import grid_for
+
+    vp, vs = stack.materials[:, :2].T
+    surface_wave_s = np.hypot(setup.distances_km.max(), stack.apart_km) / (0.85 * np.where(vs > 0, vs, vp).min())
+    cut_short = surface_wave_s + setup.time_function.duration_s > setup.times_s[-1]
+    # Surface waves from a shallow source are richer in high frequencies than the pulse, by half a derivative.
+    derivative, tolerance = setup.derivative + 0.5, setup.tolerance or _TOLERANCE
+    return grid_for(setup.time_function, derivative, setup.dt_s, setup.sample_count, tolerance, cut_short)
 
 
 def _check_geometry(stack: Stack, setup: Setup) -> None:

@@ -60,6 +60,12 @@ def _rate_samples(path: str) -> Mapping[str, Any]:
     return read_rate_samples(Path(path))
 
 
+def _read_observed(path: Path, format_name: str | None) -> Mapping[str, Any]:
+    from seisweep._formats.traces import read_observed_traces
+
+    return read_observed_traces(path, format_name)
+
+
 def _present(table: Table) -> Table:
     """The traces of the quantity that was asked for, or of all three if a sweep's axis varies it."""
     from seisweep._table import Table
@@ -114,7 +120,7 @@ _OPTIONS = (
     *synth_blocks.OPTIONS,
 )
 
-COMMANDS = (Command("synth", "three-component seismograms of a point source", _OPTIONS, present=_present),)
+COMMANDS = (Command("synth", "three-component seismograms of a point source", _OPTIONS, present=_present, read_observed=_read_observed),)
 
 
 class MethodKeywords(synth_layered.LayeredKeywords, synth_modes.ModalKeywords, synth_blocks.BlockKeywords):

@@ -14,8 +14,11 @@ from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations.checks import check_enum
 from seisweep_server.operations.synth import rows
 from seisweep_server.operations.synth.common import check_common, check_geometry, setup_of
+from seisweep_server.operations.synth.fit import OBSERVED, check_observed, cover, residuals
 from seisweep_server.operations.synth.method import Method
 from seisweep_server.operations.synth.models import converted
+
+__all__ = ["MODEL_KINDS", "OBSERVED", "TABLES", "check", "check_observed", "cover", "residuals", "run"]
 
 TABLES = rows.TABLES
 MODEL_KINDS = ("layers", "profile", "blocks")

@@ -73,6 +73,7 @@ def main() -> None:
             "PyGRT, tuned": peer(Path(folder)),
             "Seisweep, default": ours(client, None, 3),
             "Seisweep, tolerance 0.005": ours(client, 0.005, 3),
+"Seisweep, tolerance 0.02": ours(client, 0.02, 3),
         }
     for name, (traces, seconds) in runs.items():
         misfits = np.linalg.norm(traces - converged, axis=(1, 2)) / np.linalg.norm(converged, axis=(1, 2))

@@ -8,18 +8,26 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, make_attribute_wrapper, models, overload, register_model
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel
-from seisweep_kernels.lanes import WIDTH, Lanes, filled, if_positive, load, square_root, store
+from seisweep_kernels.lanes import (
+    Lanes,
+    filled,
+    if_positive,
+    load,
+    magnitude,
+    nearest_integer,
+    power_of_two,
+    square_root,
+    store,
+)
 
 ComplexLanes: TypeAlias = Any
 
-_ROUNDER = 1.5 * 2.0**52  # added to a number, it leaves the nearest integer in the low bits
 _LEAST_EXPONENT = -100.0  # keeps products of decays clear of subnormal numbers, which are slow
 # Taylor series, highest power first, good to 1e-13 over the reduced ranges.
 _EXPONENTIAL = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
@@ -48,19 +56,6 @@ def joined(_: Any, real: Any, imag: Any) -> Any:
     """From the lanes of the two parts."""
     signature = _ComplexType(real)(real, imag)
     return signature, lambda context, builder, signature, parts: cgutils.make_anonymous_struct(builder, parts)
-
-
-@intrinsic
-def _signed_power_of_two(_: Any, exponent: Any, half_turns: Any) -> Any:
-    """2^exponent (-1)^half_turns, for integers to which `_ROUNDER` has been added."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        bits = ir.VectorType(ir.IntType(64), WIDTH)
-        power, turns = (builder.bitcast(value, bits) for value in values)
-        size = builder.shl(builder.add(power, bits([1023] * WIDTH)), bits([52] * WIDTH))
-        return builder.bitcast(builder.or_(size, builder.shl(turns, bits([63] * WIDTH))), values[0].type)
-
-    return exponent(exponent, half_turns), emit
 
 
 def _define(python_operator: Callable[..., Any], both: Any, complex_left: Any, complex_right: Any) -> None:
@@ -121,7 +116,7 @@ def inverse(z: ComplexLanes) -> ComplexLanes:
 @inline_kernel
 def upper_root(z: ComplexLanes) -> ComplexLanes:
     """The square root in the first quadrant, of a number that is neither zero nor below the real axis."""
-    larger = square_root(0.5 * (square_root(squared_modulus(z)) + if_positive(z.real, z.real, 0.0 - z.real)))
+    larger = square_root(0.5 * (square_root(squared_modulus(z)) + magnitude(z.real)))
     smaller = 0.5 * z.imag / larger
     return joined(if_positive(z.real, larger, smaller), if_positive(z.real, smaller, larger))
 
@@ -138,7 +133,8 @@ def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
 def decay(z: ComplexLanes) -> ComplexLanes:
     """exp(z), for a real part that is not positive."""
     x = if_positive(z.real - _LEAST_EXPONENT, z.real, _LEAST_EXPONENT)
-    doublings, half_turns = x * (1 / math.log(2.0)) + _ROUNDER, z.imag * (1 / math.pi) + _ROUNDER
-    rest, angle = x - (doublings - _ROUNDER) * math.log(2.0), z.imag - (half_turns - _ROUNDER) * math.pi
-    size, square = _polynomial(_EXPONENTIAL, rest) * _signed_power_of_two(doublings, half_turns), angle * angle
+    doublings, half_turns = nearest_integer(x * (1 / math.log(2.0))), nearest_integer(z.imag * (1 / math.pi))
+    rest, angle = x - doublings * math.log(2.0), z.imag - half_turns * math.pi
+    sign = 1.0 - 2.0 * magnitude(half_turns - 2.0 * nearest_integer(0.5 * half_turns))
+    size, square = _polynomial(_EXPONENTIAL, rest) * (power_of_two(doublings) * sign), angle * angle
     return joined(size * _polynomial(_COSINE, square), size * angle * _polynomial(_SINE, square))

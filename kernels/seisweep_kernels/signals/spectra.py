@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft, special
@@ -10,7 +10,8 @@ from scipy import fft, special
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.signals.time_functions import Complexes, TimeFunction
 
-_EDGE_WIDTH = 0.06  # of the low-pass filter, as a share of the band
+_EDGE_WIDTH = 0.06
+_STEEPEST_EDGE_WIDTH = 0.015
 _PADDING = 1.15
 _LATE_SIZE = 100.0  # how much stronger than all in a record the surface waves after it may be
 
@@ -28,11 +29,12 @@ class FrequencyGrid:
     band_hz: float  # the half-way point of a steep low-pass filter
     wrap: float  # the share of a late arrival or a static offset that comes round again
     padding: float = _PADDING  # the least period, in records. More of it amplifies errors less as damping is undone
+    edge_width: float = _EDGE_WIDTH  # of the filter, as a share of the band
 
     @property
     def precursor_s(self) -> float:
         """How long before an arrival the filter's ringing is still above the share `wrap` of it."""
-        return math.sqrt(-math.log(self.wrap)) / (math.pi * _EDGE_WIDTH * self.band_hz)
+        return math.sqrt(-math.log(self.wrap)) / (math.pi * self.edge_width * self.band_hz)
 
     @functools.cached_property
     def period_count(self) -> int:
@@ -52,17 +54,22 @@ class FrequencyGrid:
     def frequency_count(self) -> int:
         """As far as the filter passes more than undoing the damping could make visible."""
         reach = math.sqrt(2 - math.log(self.wrap))
-        return math.ceil((1 + reach * _EDGE_WIDTH) * self.band_hz * self.period_s) + 1
+        return math.ceil((1 + reach * self.edge_width) * self.band_hz * self.period_s) + 1
 
     @functools.cached_property
     def omega(self) -> Complexes:
         """In rad/s, evenly spaced from a real part of 0."""
         return 2 * np.pi / self.period_s * np.arange(self.frequency_count) - 1j * self.damping_per_s
 
+    def steepened(self) -> "FrequencyGrid":
+        """With fewer frequencies, if the record is long enough for the ringing of a steeper filter not to matter."""
+        share = self.precursor_s / (0.1 * self.dt_s * self.sample_count)
+        return replace(self, edge_width=max(self.edge_width * min(share, 1), _STEEPEST_EDGE_WIDTH))
+
     def traces(self, spectra: Complexes) -> Floats:
         """Samples from time 0, for spectra at `omega` along the last axis."""
         # As an entire function of omega, the filter is the same for the damped trace as for the true one.
-        low_pass = special.erfc((self.omega / (2 * np.pi * self.band_hz) - 1) / _EDGE_WIDTH) / 2
+        low_pass = special.erfc((self.omega / (2 * np.pi * self.band_hz) - 1) / self.edge_width) / 2
         low_pass[0] /= 2
         count, filtered = self.period_count, spectra * low_pass
         folded = np.zeros((*filtered.shape[:-1], count), np.complex128)

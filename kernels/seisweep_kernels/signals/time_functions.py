@@ -205,12 +205,14 @@ class Polyline(TimeFunction):
         pieces = zip(self._times_s, np.diff(self._times_s), self._rates, np.diff(self._rates), strict=False)
         last_step = 0.0
         for start, step, rate, rise in pieces:
-            if abs(step - last_step) > 1e-12 * step:
+            if abs(step - last_step) > 1e-10 * step:  # even steps share all their exponentials
                 last_step, x, box = step, -1j * omega * step, _box_spectrum(omega, step)
+                delay, onward = step * np.exp(-1j * omega * start), np.exp(x)
                 small = np.abs(x) < 1e-3
                 series = 1 / 2 + x * (1 / 3 + x * (1 / 8 + x / 30))
-                ramp = np.where(small, series, (np.exp(x) - box) / np.where(small, 1, x))
-            total += step * np.exp(-1j * omega * start) * (rate * box + rise * ramp)
+                ramp = np.where(small, series, (onward - box) / np.where(small, 1, x))
+            total += delay * (rate * box + rise * ramp)
+            delay = delay * onward
         return total
 
 

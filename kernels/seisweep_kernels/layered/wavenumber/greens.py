@@ -19,11 +19,13 @@ from seisweep_kernels.layered.wavenumber.stack import Stack
 from seisweep_kernels.signals.sources import PointSource
 from seisweep_kernels.signals.spectra import FrequencyGrid
 from seisweep_kernels.signals.time_functions import TimeFunction
+from seisweep_kernels.threads import in_parts
 
 _M_PER_N_M, _M_PER_N = 1e-15, 1e-12  # for moduli in GPa and lengths in km
 _BATCH_NUMBERS = 2**23  # in any one array of a batch of distances
 _WIDEST_RATIO = 100.0  # of the distances in a batch: the nearest sets where the sums end, the farthest their step
-_SUM_COST = 0.002  # of one term at one distance, beside that of crossing a slab
+_WORTH_THREADS = 5e5  # crossings of a slab: about 10 ms
+_SUM_COST = 0.005  # of one term at one distance, beside that of crossing a slab
 
 
 class Elementary(NamedTuple):
@@ -90,21 +92,17 @@ class Batch:
         bessel = _bessel_table(wavenumbers, self.distances_km, terms[:, 1].max() + 1, self.family == (_SV,))
         frequencies = np.stack([bands.s.real, bands.s.imag, bands.stretch.real, bands.stretch.imag], axis=1)
         sums = aligned_zeros(len(bands.s), bessel.shape[1] * RECEIVER_GROUP, len(terms), 2, WIDTH)
-        integration.integrate(
-            sums,
-            bands.stack,
-            frequencies,
-            np.ascontiguousarray(bands.limits),
-            self.sampling.tapers,
-            block_counts,
-            self.faintest,
-            wavenumbers,
-            weights,
-            bessel,
-            terms,
-            any(one.order for one in self.family),
-            integration.scratch_for(bands.stack),
-        )
+        limits, sh = np.ascontiguousarray(bands.limits), any(one.order for one in self.family)
+
+        def integrate(part: slice) -> None:
+            by_band = (frequencies[part], limits[part], self.sampling.tapers[part], block_counts[part])
+            shared = (self.faintest, wavenumbers, weights, bessel, terms, sh)
+            integration.integrate(sums[part], bands.stack, *by_band, *shared, integration.scratch_for(bands.stack))
+
+        if self.work > _WORTH_THREADS:
+            in_parts(integrate, len(sums))
+        else:
+            integrate(slice(None))
         parts = sums[:, : len(self.distances_km)].transpose(1, 2, 0, 4, 3)
         spectra = np.ascontiguousarray(parts).view(np.complex128).reshape(len(self.distances_km), len(terms), -1)
         return bands.grid.seismograms(spectra[..., : bands.grid.frequency_count], function, derivative)

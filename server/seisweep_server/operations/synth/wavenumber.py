@@ -14,13 +14,14 @@ from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.layered.wavenumber.stack import Stack, stack_of
 from seisweep_proto.v1.synth_pb2 import Synth
 from seisweep_server.errors import InvalidFieldError
-from seisweep_server.operations.synth.method import Seismograms, Setup
+from seisweep_server.operations.synth.method import Note, Seismograms, Setup
 
 if TYPE_CHECKING:
     from seisweep_kernels.layered.wavenumber.greens import Family
     from seisweep_kernels.signals.spectra import FrequencyGrid
 
 _TOLERANCE = 1e-3
+_WORTH_A_NOTE = 0.02  # the share of a pulse that is lost above the band
 _LEAST_DISTANCE_KM = 1e-6
 _MAX_FREQUENCIES = 200_000
 _MAX_FREQUENCY_LAYERS = 50_000_000
@@ -69,7 +70,7 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
 
     stack = stack_of(model, setup.depth_km, setup.receiver_depth_km, setup.elastic, setup.times_s[-1])
     grid = _grid(stack, setup)
-    _check_geometry(stack, setup)
+    _check_geometry(model, stack, setup)
     distances_km, places = np.unique(setup.distances_km, return_inverse=True)
     motion = np.zeros((len(places), 3, setup.sample_count))
     for family in greens.families_of(setup.source):
@@ -84,7 +85,10 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
                 own, azimuth_deg = traces[places[receiver] - start], setup.azimuths_deg[receiver]
                 motion[receiver] += greens.mixed(own, family, setup.source, azimuth_deg, stack.upward)
             start += len(traces)
-    return Seismograms(motion)
+    if setup.time_function.band_hz(max(setup.tolerance or 0, _WORTH_A_NOTE), setup.derivative) <= grid.band_hz:
+        return Seismograms(motion)
+    reason = f"frequencies above {grid.band_hz:.3g} Hz, which hold over {_WORTH_A_NOTE:.0%} of this pulse's motion"
+    return Seismograms(motion, [Note(None, f"{reason}; a smoother pulse or a smaller dt_s loses less")])
 
 
 def _grid(stack: Stack, setup: Setup) -> FrequencyGrid:
@@ -95,10 +99,13 @@ def _grid(stack: Stack, setup: Setup) -> FrequencyGrid:
     cut_short = surface_wave_s + setup.time_function.duration_s > setup.times_s[-1]
     # Surface waves from a shallow source are richer in high frequencies than the pulse, by half a derivative.
     derivative, tolerance = setup.derivative + 0.5, setup.tolerance or _TOLERANCE
-    return grid_for(setup.time_function, derivative, setup.dt_s, setup.sample_count, tolerance, cut_short)
+    return grid_for(setup.time_function, derivative, setup.dt_s, setup.sample_count, tolerance, cut_short).steepened()
 
 
-def _check_geometry(stack: Stack, setup: Setup) -> None:
+def _check_geometry(model: Layers, stack: Stack, setup: Setup) -> None:
+    fluid = model.vs_km_s == 0
+    if (films := ~fluid[:-1] & fluid[1:] & (model.thickness_km[:-1] < _LEAST_DISTANCE_KM)).any():
+        raise InvalidFieldError("model", f"layer {films.argmax() + 1}: a solid on a fluid must be at least 1 mm thick")
     source, nearest_km = setup.source, setup.distances_km.min()
     if np.hypot(nearest_km, stack.apart_km) < _LEAST_DISTANCE_KM:
         raise InvalidFieldError("distances_km", "a receiver is within 1 mm of the source, where motion is infinite")

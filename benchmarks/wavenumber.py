@@ -42,7 +42,12 @@ def ours(client: seisweep.Client, tolerance: float | None, repeats: int) -> tupl
 def peer(folder: Path) -> tuple[np.ndarray, float]:
     """Only its Green's functions are timed. They are for an impulse of moment, in 1e-20 cm per dyne cm."""
     np.savetxt(folder / "crust", np.loadtxt(MODEL, delimiter=",", skiprows=1))
-    job = ("-Mcrust", f"-D{DEPTH_KM}/0", f"-N{SAMPLES}/{DT_S}+w{PEER_DAMPING}+a", f"-R{','.join(map(str, DISTANCES_KM))}")
+    job = (
+        "-Mcrust",
+        f"-D{DEPTH_KM}/0",
+        f"-N{SAMPLES}/{DT_S}+w{PEER_DAMPING}+a",
+        f"-R{','.join(map(str, DISTANCES_KM))}",
+    )
     before = sum(os.times()[2:4])
     subprocess.run([find_grt(), "greenfn", *job, "-Ogreens", *PEER_TUNING], cwd=folder, check=True)
     seconds = sum(os.times()[2:4]) - before
@@ -55,7 +60,10 @@ def peer(folder: Path) -> tuple[np.ndarray, float]:
         (place,) = (folder / "greens").glob(f"*_{distance_km}")
         impulses.append(
             [
-                sum(size * obspy.read(place / f"{term}{component}.sac")[0].data.astype(float) for term, size in terms.items())
+                sum(
+                    size * obspy.read(place / f"{term}{component}.sac")[0].data.astype(float)
+                    for term, size in terms.items()
+                )
                 for component, terms in strengths.items()
             ]
         )
@@ -73,7 +81,7 @@ def main() -> None:
             "PyGRT, tuned": peer(Path(folder)),
             "Seisweep, default": ours(client, None, 3),
             "Seisweep, tolerance 0.005": ours(client, 0.005, 3),
-"Seisweep, tolerance 0.02": ours(client, 0.02, 3),
+            "Seisweep, tolerance 0.02": ours(client, 0.02, 3),
         }
     for name, (traces, seconds) in runs.items():
         misfits = np.linalg.norm(traces - converged, axis=(1, 2)) / np.linalg.norm(converged, axis=(1, 2))

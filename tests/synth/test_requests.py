@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from reference_data import DATA
-from synth.wavefields import ROCK, layers, misfit, traces
 
 import seisweep
+from reference_data import DATA
+from synth.wavefields import ROCK, layers, misfit, traces
 
 MODEL = DATA / "synthetics/model_barker1.csv"
 FLAGS = {"depth": 0.5, "distances": 2, "source": "dc:30,60,70,1e15", "stf": "hann:0.5", "dt": 0.05, "duration": 3}
@@ -98,7 +98,7 @@ def test_anisotropic_layers_are_averaged_and_that_is_reported(client):
         ({"stf": "wavelet:2.5,1"}, "order"),
         ({"stf": "hann:1e-6"}, "frequencies"),
         ({"stf": "hann:1e6"}, "samples"),
-        ({"stf": "hann:0.01", "duration": 100}, "the limit is 5e+10"),
+        ({"stf": "hann:0.01", "duration": 100, "distances": "1:50:2000"}, "the limit is 5e+10"),
         ({"depth": None}, "is required"),
         ({"depth": -1}, "must be from 0"),
         ({"depth": 0, "distances": 0}, "within 1 mm of the source"),

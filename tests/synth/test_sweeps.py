@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from reference_data import DATA
 
 import seisweep
+from reference_data import DATA
 from seisweep._formats.traces import read_observed_traces
 from seisweep_kernels import threads
 from seisweep_kernels.layered.wavenumber import greens
@@ -41,9 +41,9 @@ def stored(client):
     return status.name
 
 
-def test_mechanisms_and_azimuths_share_their_greens_functions(client, integrations):
+def test_mechanisms_and_azimuths_share_their_greens_functions(embedded, integrations):
     for changes in ({}, {"source": "dc:0,90,0,1"}, {"source": "mt:1,2,3,4,5,6"}, {"azimuths_deg": 77}):
-        client.synth(MODEL, **SOURCE | RECORD | changes)
+        embedded.synth(MODEL, **SOURCE | RECORD | changes)
     assert len(integrations) == 1
 
 
@@ -51,28 +51,41 @@ def test_mechanisms_and_azimuths_share_their_greens_functions(client, integratio
     "changes",
     [{"depth_km": 0.6}, {"receiver_depth_km": 0.1}, {"stf": "hann:1.1"}, {"quantity": "velocity"}, {"tolerance": 0.01}],
 )
-def test_other_changes_do_not(client, integrations, changes):
-    client.synth(MODEL, **SOURCE | RECORD)
-    client.synth(MODEL, **SOURCE | RECORD | changes)
+def test_other_changes_do_not(embedded, integrations, changes):
+    embedded.synth(MODEL, **SOURCE | RECORD)
+    embedded.synth(MODEL, **SOURCE | RECORD | changes)
     assert len(integrations) == 2
 
 
-def test_what_is_kept_is_bounded(client, integrations, monkeypatch):
+def test_what_is_kept_is_bounded(embedded, integrations, monkeypatch):
     monkeypatch.setattr(wavenumber, "_KEPT_BYTES", 10_000)
     for depth_km in (0.5, 0.5, 0.6, 0.5):
-        client.synth(MODEL, **SOURCE | RECORD | {"depth_km": depth_km})
+        embedded.synth(MODEL, **SOURCE | RECORD | {"depth_km": depth_km})
     assert len(integrations) == 3
 
 
-def test_a_case_of_a_sweep_is_a_fresh_direct_call_on_any_number_of_threads(client, stored, integrations, monkeypatch):
+def test_a_case_of_a_sweep_is_a_fresh_direct_call_on_any_number_of_threads(
+    client, embedded, stored, integrations, monkeypatch
+):
     monkeypatch.setattr(greens, "_WORTH_THREADS", 0)
     monkeypatch.setattr(threads, "thread_count", lambda: 3)
-    direct = client.synth(MODEL, **SOURCE | RECORD | {"depth_km": 1.5, "source": "dc:60,60,70,1e15"})
+    direct = embedded.synth(MODEL, **SOURCE | RECORD | {"depth_km": 1.5, "source": "dc:60,60,70,1e15"})
     assert np.array_equal(motion(client.query(stored, where="case = 8")), motion(direct))
 
 
 def test_a_sweep_takes_its_receivers_from_a_printed_file_and_finds_its_source(cli, client, tmp_path):
-    flags = ("--source", SOURCE["source"], "--stf", "ricker:1", "--depth", 0.5, "--distances", "2,3", "--azimuth", "20,200")
+    flags = (
+        "--source",
+        SOURCE["source"],
+        "--stf",
+        "ricker:1",
+        "--depth",
+        0.5,
+        "--distances",
+        "2,3",
+        "--azimuth",
+        "20,200",
+    )
     printed = cli("synth", MODEL, *flags, "--dt", 0.1, "--duration", 5, "--quantity", "velocity")
     (tmp_path / "observed.csv").write_text(printed.out)
     sweep = {"name": "synth-fit", "model": MODEL, "synth": SOURCE | {"stf": "ricker:1"}, "vary": AXES}
@@ -86,7 +99,9 @@ def test_a_result_can_rank_a_stored_sweep(client, stored, observed):
     best = client.best(stored, observed=observed)
     assert (best["case"][0], best["misfit"][0]) == (4, 0)
     runner_up = motion(client.query(stored, where=f"case = {best['case'][1]}"))
-    by_receiver = np.linalg.norm(runner_up - motion(observed), axis=(0, 2)) / np.linalg.norm(motion(observed), axis=(0, 2))
+    by_receiver = np.linalg.norm(runner_up - motion(observed), axis=(0, 2)) / np.linalg.norm(
+        motion(observed), axis=(0, 2)
+    )
     assert best["misfit"][1] == pytest.approx(np.sqrt(np.mean(by_receiver**2)))
 
 
@@ -103,10 +118,15 @@ def test_samples_between_the_computed_ones_are_interpolated(client, stored):
 
 
 def test_samples_that_a_case_does_not_predict_are_counted(client, stored):
-    beyond = {"distance_km": [2, 2, 9], "azimuth_deg": [380, 21, 20], "time_s": [[-1, 4, 6]] * 3, "z_m": [[1, 1, 1]] * 3}
+    beyond = {
+        "distance_km": [2, 2, 9],
+        "azimuth_deg": [380, 21, 20],
+        "time_s": [[-1, 4, 6]] * 3,
+        "z_m": [[1, 1, 1]] * 3,
+    }
     best = client.best(stored, observed=beyond)
     assert best["unmatched_count"][0] == 1 + 3 + 3
-    assert np.isnan(best["misfit"][0])
+    assert best["misfit"][0] is np.ma.masked
 
 
 GOOD = {"distance_km": [2], "time_s": [[0, 1, 2]], "z_m": [[0, 1, 0]]}

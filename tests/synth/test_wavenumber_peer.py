@@ -6,9 +6,9 @@ import numpy as np
 import obspy
 import pytest
 from pygrt.cli import find_grt
-from synth.wavefields import layers, misfit, traces
 
 from seisweep_kernels.signals.time_functions import Ricker
+from synth.wavefields import layers, misfit, traces
 
 SEDIMENT, CRUST, WATER = (0.5, 2.2, 1.0, 1.9), (0, 4.0, 2.3, 2.6), (0.8, 1.5, 0, 1.03)
 OCEAN, ICE_SHELF = [WATER, SEDIMENT, CRUST], [(0.4, 3.8, 1.9, 0.92), WATER, CRUST]
@@ -32,5 +32,7 @@ def pygrt_explosion(folder, rows, depth_km, receiver_depth_km):
 )
 def test_an_explosion_matches_pygrt(client, tmp_path, rows, depth_km, receiver_depth_km):
     place = {"depth_km": depth_km, "receiver_depth_km": receiver_depth_km, "distances_km": 3}
-    (ours,) = traces(client, layers(*rows), source="explosion:1e15", stf="ricker:0.8", dt_s=DT_S, duration_s=10, **place)
+    (ours,) = traces(
+        client, layers(*rows), source="explosion:1e15", stf="ricker:0.8", dt_s=DT_S, duration_s=10, **place
+    )
     assert misfit(ours[:2], pygrt_explosion(tmp_path, rows, depth_km, receiver_depth_km)[:, :81]) < 2e-3

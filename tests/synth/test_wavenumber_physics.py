@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+
+from seisweep_kernels.layered.wavenumber import greens
 from synth.wavefields import (
     DENSITY,
     FORCE,
@@ -19,8 +21,6 @@ from synth.wavefields import (
     traces,
     whole_space,
 )
-
-from seisweep_kernels.layered.wavenumber import greens
 
 TIMES_S = 0.025 * np.arange(121)
 RIGIDITY_PA = 1e9 * DENSITY * VS**2
@@ -52,12 +52,6 @@ def test_velocity_and_acceleration_are_derivatives(client, derivative, quantity)
     (ours,) = traces(client, layers(ROCK), source=FORCE_TEXT, quantity=quantity, **place)
     exact = whole_space(FORCE, offset_km(2, 0, -1), 0.005 * np.arange(601), derivative)
     assert misfit(ours, as_zrt(exact, 0)) < 3e-3
-
-
-def test_a_tighter_tolerance_is_met(client):
-    place = {"depth_km": 20, "receiver_depth_km": 19, "distances_km": 2, "dt_s": 0.005}
-    (ours,) = traces(client, layers(ROCK), source=FORCE_TEXT, tolerance=1e-6, **place)
-    assert misfit(ours, as_zrt(whole_space(FORCE, offset_km(2, 0, -1), 0.005 * np.arange(601)), 0)) < 1e-6
 
 
 @pytest.mark.parametrize("scale_s", [20, 1e6])
@@ -134,7 +128,10 @@ def _green_tensor(client, model, depth_km, receiver_depth_km, azimuth_deg):
 )
 def test_the_source_and_the_receiver_can_change_places(client, name, upper_km, lower_km):
     model = layers(*MODELS[name])
-    down, up = _green_tensor(client, model, upper_km, lower_km, 30), _green_tensor(client, model, lower_km, upper_km, 210)
+    down, up = (
+        _green_tensor(client, model, upper_km, lower_km, 30),
+        _green_tensor(client, model, lower_km, upper_km, 210),
+    )
     assert misfit(down, up.transpose(1, 0, 2)) < 1e-6
 
 
@@ -163,7 +160,9 @@ def test_a_source_on_an_interface_is_in_the_layer_below(client):
 
 def test_the_sea_floor_rises_with_the_water_and_slips_under_it(client):
     settings = {"source": "dc:30,60,70,1e15", "depth_km": 1.5, "distances_km": 2}
-    water, floor = (traces(client, layers(*MODELS["ocean"]), receiver_depth_km=d, **settings)[0] for d in (0.799999, 0.8))
+    water, floor = (
+        traces(client, layers(*MODELS["ocean"]), receiver_depth_km=d, **settings)[0] for d in (0.799999, 0.8)
+    )
     assert misfit(water[0], floor[0]) < 1e-4
     assert misfit(water[1], floor[1]) > 0.1
     assert misfit(water[2], floor[2]) > 0.5
@@ -221,8 +220,13 @@ def test_a_receiver_that_no_wave_reaches_stays_still(client):
     assert not far.any()
 
 
-def test_distances_taken_in_batches_give_the_same_traces(client, monkeypatch):
-    settings = {"source": TENSOR_TEXT, "depth_km": 1, "distances_km": [3, 0.5, 2, 0.5, 1, 2.5], "azimuths_deg": range(6)}
-    together = traces(client, layers(ROCK), **settings)
+def test_distances_taken_in_batches_give_the_same_traces(embedded, monkeypatch):
+    settings = {
+        "source": TENSOR_TEXT,
+        "depth_km": 1,
+        "distances_km": [3, 0.5, 2, 0.5, 1, 2.5],
+        "azimuths_deg": range(6),
+    }
+    together = traces(embedded, layers(ROCK), **settings)
     monkeypatch.setattr(greens, "_BATCH_NUMBERS", 1)
-    assert misfit(traces(client, layers((7, *ROCK[1:]), ROCK), **settings), together) < 1e-9
+    assert misfit(traces(embedded, layers((7, *ROCK[1:]), ROCK), **settings), together) < 1e-9

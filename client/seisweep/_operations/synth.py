@@ -120,7 +120,15 @@ _OPTIONS = (
     *synth_blocks.OPTIONS,
 )
 
-COMMANDS = (Command("synth", "three-component seismograms of a point source", _OPTIONS, present=_present, read_observed=_read_observed),)
+COMMANDS = (
+    Command(
+        "synth",
+        "three-component seismograms of a point source",
+        _OPTIONS,
+        present=_present,
+        read_observed=_read_observed,
+    ),
+)
 
 
 class MethodKeywords(synth_layered.LayeredKeywords, synth_modes.ModalKeywords, synth_blocks.BlockKeywords):

@@ -96,8 +96,10 @@ class Batch:
 
         def integrate(part: slice) -> None:
             by_band = (frequencies[part], limits[part], self.sampling.tapers[part], block_counts[part])
-            shared = (self.faintest, wavenumbers, weights, bessel, terms, sh)
-            integration.integrate(sums[part], bands.stack, *by_band, *shared, integration.scratch_for(bands.stack))
+            scratch = integration.scratch_for(bands.stack)
+            integration.integrate(
+                sums[part], bands.stack, *by_band, self.faintest, wavenumbers, weights, bessel, terms, sh, scratch
+            )
 
         if self.work > _WORTH_THREADS:
             in_parts(integrate, len(sums))

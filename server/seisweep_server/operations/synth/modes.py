@@ -75,6 +75,7 @@ def compute(profile: Profile, request: Synth, setup: Setup) -> Seismograms:
         complaint = f"needs {grid.frequency_count:,} frequencies and {terms:.2g} terms"
         raise InvalidFieldError("duration_s", f"{complaint}; the limits are 1,000,000 and {_MAX_TERMS:.2g}")
 
+    notes += _note_on_fluid(profile, setup.receiver_depth_km)
     highest_rad_s = 2 * math.pi * highest_hz
     root_tolerance = min(max(tolerance / (highest_rad_s * setup.times_s[-1]), 1e-9), tolerance**2)
     place = (profile.radius_km - setup.depth_km, setup.distances_km / profile.radius_km, setup.azimuths_deg)
@@ -101,6 +102,17 @@ def _check_places(profile: Profile, setup: Setup) -> None:
     explosive = np.array_equal(moment, moment[0, 0] * np.eye(3)) and not setup.source.force_n.any()
     if profile.vs_km_s[row_above(profile, setup.depth_km)] == 0 and not explosive:
         raise InvalidFieldError("depth_km", f"{setup.depth_km:g} km is in a fluid, where a source must be an explosion")
+
+
+def _note_on_fluid(profile: Profile, depth_km: float) -> list[Note]:
+    from seisweep_kernels.surface_waves.summation.catalogue import row_above
+
+    row = row_above(profile, depth_km)
+    if profile.vs_km_s[row] > 0:
+        return []
+    floors_km = profile.depth_km[row:][profile.vs_km_s[row:] > 0]
+    floor = f"; its floor is at receiver_depth_km = {floors_km[0]:g}" if len(floors_km) else ""
+    return [Note(None, f"the receivers are in a fluid, whose gravity waves and slow flow are left out{floor}")]
 
 
 def _earliest_arrivals_s(profile: Profile, setup: Setup) -> Floats:

@@ -19,6 +19,7 @@ from seisweep_kernels.surface_waves.sphere.planet import (
     VPV,
     VSV,
     Planet,
+    gravity_at,
     interpolate,
     loss,
 )
@@ -38,6 +39,8 @@ from seisweep_kernels.surface_waves.sphere.workspace import (
 
 _MARGIN = 0.1  # each source of error is held to this share of the tolerance
 _RADIANS_PER_VARIATION = 4.0  # a gradient bends an eigenfunction as a wave of this many radians would
+_LARGEST_CONFINEMENT = 300.0
+_LEAST_FLUID_DECAY = 2.0  # a rigid floor just under a solid would trap a film of fluid, which guides a slow wave
 _LARGEST_LOG_FREQUENCY = 5.0  # turns a change in 1/Q into one in the modulus
 
 
@@ -83,14 +86,20 @@ def _descend(work: Workspace, problem: Problem) -> bool:
         work.pending[shell] = shell
     for lane in range(WIDTH):
         trials[DECAY, lane] = 0.0
-    elements, alive = 0, True
+    elements, alive, in_fluid = 0, True, False
     while waiting and alive:
         waiting -= 1
         segment = work.segments[work.pending[waiting]]
+        if segment.fluid and not in_fluid:
+            for lane in range(WIDTH):
+                if trials[DECAY, lane] < final_decay:
+                    trials[DECAY, lane] = min(trials[DECAY, lane], final_decay - _LEAST_FLUID_DECAY)
+        in_fluid = segment.fluid
         degree = 2
         for lane in range(WIDTH):
             if trials[DECAY, lane] < final_decay and degree <= MAX_DEGREE:
-                budget = allowed + 2 * trials[DECAY, lane]
+                # A coarse element of fluid has false gravity waves, which would be counted however faint the mode.
+                budget = allowed + 2 * trials[DECAY, lane] * (trials[MESH_OMEGA, lane] > segment.buoyancy_rad_s)
                 degree = _degree(segment, trials[MESH_OMEGA, lane], trials[ORDER, lane], budget, degree)
         if degree > MAX_DEGREE:
             if segment.lower_child < 0:
@@ -125,7 +134,8 @@ def _degree(segment: Any, omega: float, order: float, log_budget: float, degree:
     if segment.log_roughness > log_budget:
         return MAX_DEGREE + 1
     radius = segment.bottom_km if segment.bottom_km > 0 else 0.5 * segment.top_km
-    wavenumber = max(omega * segment.slowness_s_km, (order + 2) / radius)
+    confinement = min(max(segment.buoyancy_rad_s / omega, 1.0), _LARGEST_CONFINEMENT)
+    wavenumber = max(omega * segment.slowness_s_km, confinement * (order + 2) / radius)
     radians = wavenumber * (segment.top_km - segment.bottom_km) + _RADIANS_PER_VARIATION * segment.variation
     log_radians = math.log(radians)
     log_budget -= segment.log_stiffness_ratio
@@ -192,6 +202,8 @@ def _describe(segment: Any, planet: Planet, knot: int, bottom_km: float, top_km:
     segment.thin_order = knots[last, THIN_ORDER]
     segment.mean_loss = 0.5 * (loss(knots, first, QP, low) + loss(knots, last, QP, high))
     segment.fluid = planet.spheroidal and knots[first, VSV] == 0
+    gravity = gravity_at(planet, last, top_km, interpolate(knots, last, DENSITY, high))
+    segment.buoyancy_rad_s = gravity / slowest if segment.fluid else 0.0
     segment.lower_child = segment.table = -1
 
 

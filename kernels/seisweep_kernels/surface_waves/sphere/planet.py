@@ -1,7 +1,6 @@
 """A profile prepared for one family of modes: knots from the bottom up, with gravity and bounds on wave speeds."""
 
 import enum
-import itertools
 import math
 from typing import NamedTuple
 
@@ -18,8 +17,11 @@ MASS = 10  # the integral of density * r^2 from the centre
 REACH = 11  # the largest radius / speed of any wave at or below this knot, s
 THIN_ORDER = 12  # up to this angular order, a shell at or below this knot is thin enough to guide slow waves
 
+# Gravity times thickness over vp vs, summed over the solid, is 0.4 in the Earth; beyond this the solid overturns.
+_LARGEST_SAG = 6.0
 _THINNEST_LAYER = 2e-10  # of the radius; a thinner one would cost more in rounding than it changes
 _THIN_SHELL_RADIANS = 6.0
+_CONTACT_REACH = 0.2  # of its radius
 _SOLID_CONTACT_MARGIN = 0.85  # a wave bound to a welded contact is faster than this times the slower vs
 _FLUID_CONTACT_MARGIN = 0.9  # allows for curvature and gravity in the speed of a Scholte wave
 
@@ -134,11 +136,17 @@ def _allow_for_guided_waves(knots: Floats, shell_ends: Integers) -> None:
     upper = np.flatnonzero(np.diff(radius) == 0) + 1
     slower = np.minimum(knots[upper, SLOWEST], knots[upper - 1, SLOWEST])
     knots[upper, REACH] = radius[upper] / (_SOLID_CONTACT_MARGIN * slower)
-    for first, end in itertools.pairwise(shell_ends):
-        fluid, solid = sorted((knots[first - 1], knots[first]), key=lambda knot: knot[VSV])
-        speed = _scholte_speed(*map(float, (fluid[VPV], solid[VPV], solid[SLOWEST], fluid[DENSITY] / solid[DENSITY])))
+    for start, first, end in zip([0, *shell_ends], shell_ends, shell_ends[1:], strict=False):
+        # A contact's wave feels the softest rock near it; waves that feel more are as long as those of a thin shell.
+        near = _CONTACT_REACH * radius[first]
+        lowest = max(int(np.searchsorted(radius, radius[first] - near)) - 1, start)
+        highest = min(int(np.searchsorted(radius, radius[first] + near)) + 1, end)
+        fluid, solid = sorted((knots[lowest:first], knots[first:highest]), key=lambda side: side[0, VSV])
+        fluid_vp, vp, vs = float(fluid[:, VPV].min()), float(solid[:, VPV].min()), float(solid[:, SLOWEST].min())
+        speed = _scholte_speed(fluid_vp, vp, vs, float(fluid[:, DENSITY].max() / solid[:, DENSITY].min()))
         knots[first, REACH] = radius[first] / (_FLUID_CONTACT_MARGIN * speed)
-        knots[first, THIN_ORDER] = _THIN_SHELL_RADIANS * radius[end - 1] / (radius[end - 1] - radius[first])
+        thickness = min(radius[end - 1] - radius[first], 2 * near * radius[end - 1] / radius[first])
+        knots[first, THIN_ORDER] = _THIN_SHELL_RADIANS * radius[end - 1] / thickness
 
 
 def _scholte_speed(fluid_vp: float, vp: float, vs: float, density_ratio: float) -> float:
@@ -171,3 +179,15 @@ def undertone_bound_rad_s(planet: Planet, order: Floats) -> Floats:
     squared = -gravity * (change[:, DENSITY] / (thickness * middle[:, DENSITY]) + gravity / middle[:, VPV] ** 2)
     buoyancy = np.sqrt(np.maximum(squared, 0.0))
     return np.minimum(buoyancy.max(initial=0.0), (order + 0.5) * (buoyancy * thickness / radius).sum() * 2 / math.pi)
+
+
+def sagging_order(planet: Planet) -> float:
+    """The angular order up to which gravity overwhelms the rigidity of a solid; -1 in a planet that bears its weight."""
+    knots = planet.knots[1:]
+    solid = (knots[:, VSV] > 0) & (np.diff(planet.knots[:, RADIUS]) > 0)
+    if planet.toroidal or not solid.any():
+        return -1.0
+    radius, vp, vs = knots[solid].T[[RADIUS, VPV, VSV]]
+    gravity = planet.poisson_factor * knots[solid, MASS] / radius**2
+    sag = float((gravity / (vp * vs)) @ np.diff(planet.knots[:, RADIUS])[solid])
+    return 10 * float((gravity * radius / vs**2).max()) if sag > _LARGEST_SAG else -1.0

@@ -84,7 +84,8 @@ LANE = np.dtype(
 )
 
 _MAX_TRIALS = 200
-_PURE = 1e-6
+_PURE, _MIXED = 1e-6, 0.9
+_LOOSEST = 100.0  # tolerances by which a count and an eigenfunction may disagree about a frequency
 _MAX_CLOSE_TRIALS = 8  # modes that are still mixed after so many trials within tolerance coincide
 
 
@@ -195,9 +196,14 @@ def _advance(state: Any, root: Any, trials: Floats, lane: int, goal: int, tolera
     target = nearest
     if goal == Goal.ORDER:
         target = 1 / max(order + 0.5 - (nearest - omega) / slope, 0.5 / x) if slope > 0 else math.inf
-    step = abs(target / x - 1)
-    is_wanted = root.number == (count if shift > 0 else count - 1)
-    if step < tolerance or state.high - state.low < tolerance * x:
+    # Midway between two modes, a mixture of them has the trial's own frequency, and Newton steps would stop there.
+    mixed = trials[IMPURITY, lane] > _MIXED
+    step = math.inf if mixed else abs(target / x - 1)
+    is_wanted = not mixed and root.number == (count if shift > 0 else count - 1)
+    closed = state.high - state.low < tolerance * x
+    if closed and abs(nearest / omega - 1) > _LOOSEST * tolerance:  # no mode is here: rounding upset an earlier count
+        state.low, state.high = (0.0, x) if above else (x, math.inf)
+    elif step < tolerance or closed:
         state.close_trials += 1
         if (
             is_wanted and step < tolerance and trials[IMPURITY, lane] < _PURE

@@ -25,6 +25,7 @@ from seisweep_kernels.surface_waves.sphere.planet import (
     VSV,
     Family,
     prepare,
+    sagging_order,
     solid_shell_count,
     undertone_bound_rad_s,
 )
@@ -43,8 +44,9 @@ _LEAST_LOSS = 1e-12
 
 # `reduced` hands a mode to the sixth-order system where first order in the potential is not enough: where the
 # potential moves it by more than this, or another mode lies within so many times the most it could move any.
-_LARGEST_REDUCED_SHIFT = 2e-4
-_REDUCED_CLEARANCE = 2.0
+_LARGEST_REDUCED_SHIFT = 5e-4
+_REDUCED_CLEARANCE = 4.0
+_LEAST_CLEARANCES = 30.0  # a mode whose omega^2 is less would fail those tests, so it is not tried
 
 _system = functools.cache(basis.system)
 
@@ -64,9 +66,10 @@ class Absence(enum.Enum):
     NO_SUCH_MOTION = "there is no toroidal motion at l = 0 or in a fluid"
     NO_RESTORING_FORCE = "it has no restoring force, or the model is unstable in it"
     AMONG_UNDERTONES = "it lies among the gravity waves of a fluid layer, where modes have no number"
+    TOO_SOFT = "the solid is too soft for its own weight at this wavelength; it has modes with gravity none"
     Q_TOO_LOW = "at so long a period the model's lowest Q would take three quarters off a modulus"
     TOO_SHORT = f"its wavelength is too short for this planet: it needs more than {MAX_ELEMENTS} radial elements"
-    UNSETTLED = "the search did not settle; please report this model"
+    UNSETTLED = "rounding keeps the search from settling; try a larger tolerance"
 
 
 @dataclass(frozen=True)
@@ -198,10 +201,16 @@ class Solver:
         return 1
 
     def _modes(self, goal: Goal, roots: NDArray[Any], absence: NDArray[np.object_], too_low: Absence) -> Modes:
+        sagging = sagging_order(self._planet)
+        if goal is Goal.FREQUENCY:
+            absence[roots["order"] <= sagging] = Absence.TOO_SOFT
+        elif sagging > 0:
+            roots["most"] = 1 / max(sagging, LEAST_TRAVELLING_ORDER + 0.5)
         sought = ~absence.astype(bool)
         solved = self._solve_reduced(goal, roots[sought]) if self._reduced else self._solve(goal, roots[sought])
         roots[sought] = solved
-        reasons = np.array([None, too_low, Absence.CUT_OFF, Absence.TOO_SHORT, Absence.UNSETTLED])  # by Outcome
+        too_long = Absence.TOO_SOFT if sagging > 0 else Absence.CUT_OFF
+        reasons = np.array([None, too_low, too_long, Absence.TOO_SHORT, Absence.UNSETTLED])  # by Outcome
         absence[sought] = reasons[solved["outcome"]]
         omega, order = roots["omega"], roots["order"]
         if self._family is Family.SPHEROIDAL:
@@ -224,7 +233,7 @@ class Solver:
         search = self._search(goal, self._whole)
         roots = self._run(search, roots)
         beyond = np.flatnonzero(roots["outcome"] == Outcome.ABOVE_RANGE)
-        if len(beyond) and self._family is Family.SPHEROIDAL:
+        if len(beyond) and self._family is Family.SPHEROIDAL and sagging_order(self._planet) < 0:
             # A branch that first falls with l can reach the frequency although it lies above it at l = 2.
             for omega in np.unique(roots["omega"][beyond]):
                 highest = max(omega * float((self._planet.knots[:, RADIUS] / self._planet.knots[:, SLOWEST]).max()), 4)
@@ -239,14 +248,17 @@ class Solver:
 
     def _solve_reduced(self, goal: Goal, asked: NDArray[Any]) -> NDArray[Any]:
         motion = _system("UV", "UPV")
-        roots = self._run(self._search(goal, motion, _system("P", "UPV")), asked)
-        found = roots["outcome"] == Outcome.FOUND
+        # The potential lowers no omega^2 by more than 4 pi G times the largest density.
+        clearance = _REDUCED_CLEARANCE * self._planet.poisson_factor * self._planet.knots[:, DENSITY].max()
+        found = asked["guess" if goal is Goal.FREQUENCY else "omega"] ** 2 > _LEAST_CLEARANCES * clearance
+        found &= asked["order"] != 1  # without the potential, a translation is no longer free
+        roots = asked.copy()
+        roots[found] = self._run(self._search(goal, motion, _system("P", "UPV")), asked[found])
+        found &= roots["outcome"] == Outcome.FOUND
         with np.errstate(divide="ignore", invalid="ignore"):
             omega, order, slope = roots["omega"], roots["order"], roots["slope"]
             rise = 0.5 * roots["potential_shift"] / omega
             scale = omega if goal is Goal.FREQUENCY else slope * (order + 0.5)
-            # The potential lowers no omega^2 by more than 4 pi G times the largest density.
-            clearance = _REDUCED_CLEARANCE * self._planet.poisson_factor * self._planet.knots[:, DENSITY].max()
             sound = found & (np.abs(rise) < _LARGEST_REDUCED_SHIFT * scale)
         sound &= omega**2 - clearance > max(self._still_rad_s, self._softened_rad_s) ** 2
         for above, known_clear in enumerate(_clear_of_neighbours(goal, roots, found, clearance)):

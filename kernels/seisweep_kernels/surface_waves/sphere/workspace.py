@@ -21,6 +21,7 @@ SEGMENT = np.dtype(
         ("top_km", "f8"),
         ("split_km", "f8"),
         ("slowness_s_km", "f8"),  # of the slowest wave inside
+        ("buoyancy_rad_s", "f8"),  # gravity / vp in a fluid; slower motion is confined more closely than l alone says
         ("variation", "f8"),  # the relative change of the moduli from end to end
         ("log_roughness", "f8"),  # of the mean square departure of the moduli from a straight line
         ("log_stiffness_ratio", "f8"),  # of (vp / vs)^2, by which a nearly incompressible solid magnifies errors

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from seisweep import Model
+from seisweep_kernels import threads
 from seisweep_kernels.earth.prem import prem
 from seisweep_kernels.surface_waves.sphere.planet import Family
 from seisweep_kernels.surface_waves.sphere.solver import Gravity, Solver
@@ -46,7 +47,8 @@ def test_the_slow_flexure_of_a_shell_on_an_unstable_fluid_converges(client):
         depth_km=[0, 220, 220, 3770], vp_km_s=[0.9, 0.9, 7, 7], vs_km_s=[0.54, 0.54, 0, 0], density_g_cm3=[3.6, 3.6, 7.7, 7.7]
     )
     coarse, fine = (client.modes(model, n=range(3), l=[2, 8, 20, 60], tolerance=t) for t in (1e-5, 1e-9))
-    assert len(fine) == 12
+    assert fine.missing["l"].tolist() == [2, 8, 20]  # at these, the soft shell buckles under its weight
+    assert all("unstable" in reason for reason in fine.missing["reason"])
     assert_allclose(coarse["frequency_mhz"], fine["frequency_mhz"], rtol=1e-5)
 
 
@@ -62,3 +64,14 @@ def test_a_floating_plate_has_no_root_midway_between_its_modes(client):
         order = 2800 * 2 * np.pi / (period_s * root["phase_velocity_km_s"]) - 0.5
         longer, shorter = client.modes(model, n=0, l=[int(order), int(order) + 1])["period_s"]
         assert shorter < period_s < longer
+
+
+def test_a_catalogue_is_the_same_on_one_core_and_on_several(monkeypatch):
+    n, l = np.repeat(np.arange(8), 400), np.tile(np.arange(2.0, 402), 8)
+    settings = {"gravity": Gravity.FULL, "gravitational_constant": 6.6743e-11, "elastic": False, "tolerance": 1e-6}
+    found = []
+    for cores in (1, 3):
+        monkeypatch.setattr(threads, "thread_count", lambda cores=cores: cores)
+        found.append(Solver(prem(ocean=True), Family.SPHEROIDAL, **settings).at_orders(n, l))
+    assert found[0].found.all()
+    assert_array_equal(found[0].omega_rad_s, found[1].omega_rad_s)

@@ -133,7 +133,7 @@ def test_source_and_receiver_may_change_places(client):
         ("--depth 10 --distances 30000 --stf hann:300", "antipode"),
         ("--depth 10 --distances 5 --stf hann:300", "too near"),
         ("--depth 10 --degrees 40 --stf hann:1", "too short"),
-        ("--depth 10 --degrees 40 --stf hann:1 --low-pass 3", "limit"),
+        ("--depth 10 --degrees 40 --stf hann:1 --lowpass 3", "limit"),
     ],
 )
 def test_what_modes_cannot_give_is_refused(cli, flags, said):

@@ -5,10 +5,10 @@ from typing import TypedDict
 from seisweep._notation import number
 from seisweep._operations.command import Option
 
-OPTIONS = (Option("low-pass", "modal.low_pass_hz", "for modes: filter out higher frequencies", "HZ", number),)
+OPTIONS = (Option("lowpass", "modal.lowpass_hz", "for modes: filter out higher frequencies", "HZ", number),)
 
 
 class ModalKeywords(TypedDict, total=False):
     """Further keywords of `Client.synth`."""
 
-    low_pass_hz: float
+    lowpass_hz: float

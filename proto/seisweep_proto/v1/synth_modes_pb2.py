@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#seisweep_proto/v1/synth_modes.proto\x12\x0bseisweep.v1\"6\n\nModalSynth\x12\x18\n\x0blow_pass_hz\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\x0e\n\x0c_low_pass_hzb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#seisweep_proto/v1/synth_modes.proto\x12\x0bseisweep.v1\"4\n\nModalSynth\x12\x17\n\nlowpass_hz\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_lowpass_hzb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,5 +32,5 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.synth_mod
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_MODALSYNTH']._serialized_start=52
-  _globals['_MODALSYNTH']._serialized_end=106
+  _globals['_MODALSYNTH']._serialized_end=104
 # @@protoc_insertion_point(module_scope)

@@ -22,20 +22,20 @@ class ModalSynth(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    LOW_PASS_HZ_FIELD_NUMBER: _builtins.int
-    low_pass_hz: _builtins.float
+    LOWPASS_HZ_FIELD_NUMBER: _builtins.int
+    lowpass_hz: _builtins.float
     """The half-way point of a steep zero-phase low-pass filter. Default: above the pulse's spectrum."""
     def __init__(
         self,
         *,
-        low_pass_hz: _builtins.float | None = ...,
+        lowpass_hz: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_low_pass_hz", b"_low_pass_hz", "low_pass_hz", b"low_pass_hz"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_lowpass_hz", b"_lowpass_hz", "lowpass_hz", b"lowpass_hz"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_low_pass_hz", b"_low_pass_hz", "low_pass_hz", b"low_pass_hz"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_lowpass_hz", b"_lowpass_hz", "lowpass_hz", b"lowpass_hz"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__low_pass_hz: _TypeAlias = _typing.Literal["low_pass_hz"]  # noqa: Y015
-    _WhichOneofArgType__low_pass_hz: _TypeAlias = _typing.Literal["_low_pass_hz", b"_low_pass_hz"]  # noqa: Y015
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__low_pass_hz) -> _WhichOneofReturnType__low_pass_hz | None: ...
+    _WhichOneofReturnType__lowpass_hz: _TypeAlias = _typing.Literal["lowpass_hz"]  # noqa: Y015
+    _WhichOneofArgType__lowpass_hz: _TypeAlias = _typing.Literal["_lowpass_hz", b"_lowpass_hz"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lowpass_hz) -> _WhichOneofReturnType__lowpass_hz | None: ...
 
 Global___ModalSynth: _TypeAlias = ModalSynth  # noqa: Y015

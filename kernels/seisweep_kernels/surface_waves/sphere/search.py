@@ -98,12 +98,12 @@ class Search(NamedTuple):
 
 
 @entry_kernel("the normal-mode solver")
-def find_roots(work: Workspace, problem: Problem, search: Search, roots: NDArray[Any], lanes: NDArray[Any]) -> int:
-    """Fill in `roots`, which should run along one branch after another. Returns the number of trials."""
+def find_roots(work: Workspace, problem: Problem, search: Search, roots: NDArray[Any], lanes: NDArray[Any]) -> None:
+    """Fill in `roots`, which should run along one branch after another."""
     trials = work.trials
     for lane in range(WIDTH):
         lanes[lane].root = -1
-    taken, latest, trial_count, alone = 0, -1, 0, -1
+    taken, latest, alone = 0, -1, -1
     while True:
         leader = -1
         for lane in range(WIDTH):
@@ -113,7 +113,7 @@ def find_roots(work: Workspace, problem: Problem, search: Search, roots: NDArray
             if lanes[lane].root >= 0:
                 leader = lane
         if leader < 0:
-            return trial_count
+            return
         if alone >= 0 and lanes[alone].root < 0:
             alone = -1
         for lane in range(WIDTH):  # idle lanes repeat a busy one, so that they ask nothing more of the mesh
@@ -137,7 +137,6 @@ def find_roots(work: Workspace, problem: Problem, search: Search, roots: NDArray
             if state.root < 0 or (alone >= 0 and lane != alone):
                 continue
             root = roots[state.root]
-            trial_count += 1
             if search.goal == Goal.COUNT:
                 root.number, root.outcome = int(trials[COUNT, lane]), Outcome.FOUND.value
             elif not _advance(state, root, trials, lane, search.goal, problem.tolerance):

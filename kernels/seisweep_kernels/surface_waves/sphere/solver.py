@@ -4,6 +4,7 @@ import enum
 import functools
 import itertools
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -31,6 +32,7 @@ from seisweep_kernels.surface_waves.sphere.planet import (
 )
 from seisweep_kernels.surface_waves.sphere.search import LANE, ROOT, Goal, Outcome, Search, find_roots
 from seisweep_kernels.surface_waves.sphere.workspace import MAX_ELEMENTS, empty_workspace
+from seisweep_kernels.threads import in_parts
 
 GRAVITATIONAL_CONSTANT = 6.6743e-11
 LEAST_TRAVELLING_ORDER = 2.0
@@ -39,6 +41,7 @@ MAX_ORDER = 1e8
 _SOFTEST_MODULUS = 0.25  # the logarithmic law of attenuation is not followed below this share of a modulus
 _CUT_OFF_SCAN_POINTS = 32
 _ORDERS_PER_COUNT = 64
+_ROOTS_PER_BLOCK = 1000  # fixed, so that the last digits of a root do not depend on the number of cores
 _EIGENFUNCTION_TOLERANCE = 1e-9
 _LEAST_LOSS = 1e-12
 
@@ -116,8 +119,7 @@ class Solver:
         self._reduced = gravity is Gravity.REDUCED and family is Family.SPHEROIDAL
         self._planet = planet
         self._problem = Problem(planet, self._whole, self_gravitating and family is Family.RADIAL, tolerance)
-        self._work = empty_workspace()
-        self.trial_count = 0
+        self._work, self._thread = empty_workspace(), threading.get_ident()
 
         radius, speed = planet.knots[:, RADIUS], planet.knots[:, SLOWEST]
         solid = radius[planet.knots[:, VSV] > 0]
@@ -286,8 +288,16 @@ class Solver:
 
     def _run(self, search: Search, roots: NDArray[Any], problem: Problem | None = None) -> NDArray[Any]:
         roots = roots.copy()
+        problem = problem or self._problem
+        blocks = np.array_split(roots, max(len(roots) // _ROOTS_PER_BLOCK, 1))
+
+        def solve(part: slice) -> None:
+            work = self._work if threading.get_ident() == self._thread else empty_workspace()
+            for block in blocks[part]:
+                find_roots(work, problem, search, block, np.zeros(WIDTH, LANE))
+
         if len(roots):
-            self.trial_count += find_roots(self._work, problem or self._problem, search, roots, np.zeros(WIDTH, LANE))
+            in_parts(solve, len(blocks))
         return roots
 
 

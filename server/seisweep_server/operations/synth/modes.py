@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from seisweep_kernels.surface_waves.summation.catalogue import Catalogue
 
 _TOLERANCE = 3e-3
-_USUAL_MODE_COUNT = 250_000  # the most that are summed unless `low_pass_hz` asks for more
+_USUAL_MODE_COUNT = 250_000  # the most that are summed unless `lowpass_hz` asks for more
 _MAX_MODE_COUNT = 2_000_000
 _MAX_TERMS = 5e10  # modes times frequencies
 _HEADROOM = 1.25  # of the catalogue over the low-pass filter's half-way point
@@ -33,7 +33,7 @@ _last = threading.local()
 
 def check(request: Synth) -> None:
     with within("modal"):
-        check_range(request.modal, "low_pass_hz", 1e-7, 1e6)
+        check_range(request.modal, "lowpass_hz", 1e-7, 1e6)
     if request.source.sv_moment_n_m:
         raise InvalidFieldError("source", "Barker's SV source is for flat layers")
 
@@ -47,17 +47,17 @@ def compute(profile: Profile, request: Synth, setup: Setup) -> Seismograms:
     pulse, tolerance, density = setup.time_function, setup.tolerance or _TOLERANCE, modes_per_hz_squared(profile)
     grid, notes = grid_for(pulse, setup.derivative, setup.dt_s, setup.sample_count, tolerance), []
     usual_hz, typical_hz = math.sqrt(_USUAL_MODE_COUNT / density), pulse.band_hz(0.5, setup.derivative)
-    if request.modal.HasField("low_pass_hz"):
-        grid = dataclasses.replace(grid, band_hz=min(grid.band_hz, request.modal.low_pass_hz))
+    if request.modal.HasField("lowpass_hz"):
+        grid = dataclasses.replace(grid, band_hz=min(grid.band_hz, request.modal.lowpass_hz))
     elif _HEADROOM * grid.band_hz > usual_hz:
         grid = dataclasses.replace(grid, band_hz=usual_hz / _HEADROOM)
         if typical_hz > grid.band_hz:
-            remedy = "lengthen it, or set low_pass_hz to get its long periods alone"
+            remedy = "lengthen it, or set lowpass_hz to get its long periods alone"
             raise InvalidFieldError(
                 "stf", f"is too short for this planet's modes up to {grid.band_hz:.3g} Hz: {remedy}"
             )
         notes.append(
-            Note(None, f"the pulse's tail above {grid.band_hz:.3g} Hz is filtered out; low_pass_hz moves that")
+            Note(None, f"the pulse's tail above {grid.band_hz:.3g} Hz is filtered out; lowpass_hz moves that")
         )
 
     typical_hz, earliest_s = min(typical_hz, 0.7 * grid.band_hz), _earliest_arrivals_s(profile, setup)
@@ -70,7 +70,7 @@ def compute(profile: Profile, request: Synth, setup: Setup) -> Seismograms:
         notes.append(Note(int(receiver), "so near the source, the sum of modes may be off by a few percent"))
     count = density * highest_hz**2
     if count > _MAX_MODE_COUNT:
-        raise InvalidFieldError("modal.low_pass_hz", f"needs {count:,.0f} modes; the limit is {_MAX_MODE_COUNT:,}")
+        raise InvalidFieldError("modal.lowpass_hz", f"needs {count:,.0f} modes; the limit is {_MAX_MODE_COUNT:,}")
     if (terms := (count + 3 * len(earliest_s)) * grid.frequency_count) > _MAX_TERMS or grid.frequency_count > 1e6:
         complaint = f"needs {grid.frequency_count:,} frequencies and {terms:.2g} terms"
         raise InvalidFieldError("duration_s", f"{complaint}; the limits are 1,000,000 and {_MAX_TERMS:.2g}")

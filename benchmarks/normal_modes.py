@@ -1,4 +1,4 @@
-"""Normal modes of PREM per second of CPU, beside Mineos's minos_bran; and each level of gravity against the full one."""
+"""Normal modes of PREM per second of CPU, beside Mineos's minos_bran; and the levels of gravity."""
 
 import argparse
 import resource
@@ -38,7 +38,9 @@ def write_deck(path, stride=4, reference_period_s=-1.0):
     m = MODEL
     shells = np.split(np.arange(len(m.depth_km)), np.flatnonzero(np.diff(m.depth_km) == 0) + 1)
     counts = [min(len(shell), max(len(shell) // stride, 5)) for shell in shells]
-    rows = np.concatenate([s[np.linspace(0, len(s) - 1, n).round().astype(int)] for s, n in zip(shells, counts, strict=True)])
+    rows = np.concatenate(
+        [s[np.linspace(0, len(s) - 1, n).round().astype(int)] for s, n in zip(shells, counts, strict=True)]
+    )
     rows = rows[::-1]
     fluid = np.flatnonzero(m.vs_km_s[rows] == 0)
     lines = ["PREM", f"0 {reference_period_s} 1", f"{len(rows)} {fluid[0]} {fluid[-1] + 1}"]
@@ -70,11 +72,16 @@ def beside_mineos(binary, family):
     n, l, exact = (values[exact < 2e-3 * np.pi * HIGHEST_MHZ] for values in (n, l, exact))
     ours, seconds = timed(lambda: solver(family).at_orders(n, l))
     rate = len(n) / seconds
-    print(f"{family.value}: {len(n)} modes, {rate:,.0f} a second, error {np.abs(ours.omega_rad_s / exact - 1).max():.0e}")
+    print(
+        f"{family.value}: {len(n)} modes, {rate:,.0f} a second, error {np.abs(ours.omega_rad_s / exact - 1).max():.0e}"
+    )
     if binary:
         theirs, seconds = mineos(binary.resolve(), family)
         apart = np.array([theirs.get(key, np.nan) for key in zip(n, l, strict=True)]) / exact - 1
-        print(f"  Mineos: {len(theirs)} modes, {len(theirs) / seconds:,.0f} a second, median difference from ours", end=" ")
+        print(
+            f"  Mineos: {len(theirs)} modes, {len(theirs) / seconds:,.0f} a second, median difference from ours",
+            end=" ",
+        )
         print(f"{np.nanmedian(np.abs(apart)):.0e}; ours is {rate * seconds / len(theirs):.0f}x as fast")
 
 
@@ -85,7 +92,7 @@ def gravity_levels(title, compute):
         modes, seconds = timed(lambda gravity=gravity: compute(solver(Family.SPHEROIDAL, gravity)))
         phase = np.abs(modes.phase_velocity_km_s / full.phase_velocity_km_s - 1).max()
         group = np.abs(modes.group_velocity_km_s / full.group_velocity_km_s - 1).max()
-        print(f"  {gravity.value:8} {full_seconds / seconds:.1f}x full; largest error {phase:.0e} phase, {group:.0e} group")
+        print(f"  {gravity.value:8} {full_seconds / seconds:.1f}x full; error {phase:.0e} phase, {group:.0e} group")
 
 
 def main():

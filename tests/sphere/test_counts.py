@@ -44,7 +44,10 @@ def test_a_planet_too_soft_for_its_weight_has_only_its_short_waves(client, unifo
 
 def test_the_slow_flexure_of_a_shell_on_an_unstable_fluid_converges(client):
     model = Model.profile(
-        depth_km=[0, 220, 220, 3770], vp_km_s=[0.9, 0.9, 7, 7], vs_km_s=[0.54, 0.54, 0, 0], density_g_cm3=[3.6, 3.6, 7.7, 7.7]
+        depth_km=[0, 220, 220, 3770],
+        vp_km_s=[0.9, 0.9, 7, 7],
+        vs_km_s=[0.54, 0.54, 0, 0],
+        density_g_cm3=[3.6, 3.6, 7.7, 7.7],
     )
     coarse, fine = (client.modes(model, n=range(3), l=[2, 8, 20, 60], tolerance=t) for t in (1e-5, 1e-9))
     assert fine.missing["l"].tolist() == [2, 8, 20]  # at these, the soft shell buckles under its weight

@@ -101,15 +101,17 @@ def test_prem_with_attenuation_against_mineos(client):
     reference = read_table("surface-waves/prem-no-ocean-q-seismograms.csv")
     request = {"stf": "ricker:0.006", "dt_s": 20, "duration_s": 6000, "quantity": "acceleration", "azimuths_deg": 90}
     source = "mt:0.3e20,1e20,-0.4e20,-0.8e20,0.5e20,0.7e20"
-    result = client.synth("prem-no-ocean", method="modes", source=source, depth_km=100, distances_deg=[40, 110], **request)
+    result = client.synth(
+        "prem-no-ocean", method="modes", source=source, depth_km=100, distances_deg=[40, 110], **request
+    )
     for name in ("z_m_s2", "r_m_s2", "t_m_s2"):
         theirs = reference[name].reshape(2, -1)
         assert (np.linalg.norm(np.stack(result[name]) - theirs, axis=1) < 5e-3 * np.linalg.norm(theirs, axis=1)).all()
 
 
 def test_receivers_on_the_sea_are_told_where_its_floor_is(cli):
-    request = "synth prem --method modes --source explosion:1e18 --depth 50 --degrees 70 --stf hann:600 --dt 50 --duration 900"
-    outcome = cli(*request.split())
+    request = "synth prem --method modes --source explosion:1e18 --depth 50 --degrees 70 --stf hann:600"
+    outcome = cli(*request.split(), "--dt", 50, "--duration", 900)
     assert len(outcome.rows) == 19
     assert "receiver_depth_km = 3" in outcome.err
 

@@ -182,7 +182,7 @@ def undertone_bound_rad_s(planet: Planet, order: Floats) -> Floats:
 
 
 def sagging_order(planet: Planet) -> float:
-    """The angular order up to which gravity overwhelms the rigidity of a solid; -1 in a planet that bears its weight."""
+    """The angular order up to which gravity overwhelms a solid's rigidity; -1 in a planet that bears its weight."""
     knots = planet.knots[1:]
     solid = (knots[:, VSV] > 0) & (np.diff(planet.knots[:, RADIUS]) > 0)
     if planet.toroidal or not solid.any():

@@ -56,9 +56,7 @@ def compute(profile: Profile, request: Synth, setup: Setup) -> Seismograms:
             raise InvalidFieldError(
                 "stf", f"is too short for this planet's modes up to {grid.band_hz:.3g} Hz: {remedy}"
             )
-        notes.append(
-            Note(None, f"the pulse's tail above {grid.band_hz:.3g} Hz is filtered out; lowpass_hz moves that")
-        )
+        notes.append(Note(None, f"the pulse's tail above {grid.band_hz:.3g} Hz is filtered out; lowpass_hz moves that"))
 
     typical_hz, earliest_s = min(typical_hz, 0.7 * grid.band_hz), _earliest_arrivals_s(profile, setup)
     highest_hz = max(_HEADROOM * grid.band_hz, min(typical_hz + _AMPLE_CYCLES / earliest_s.min(), usual_hz))

@@ -67,7 +67,7 @@ def run(model: Layers | Profile, request: arrivals_pb2.Arrivals) -> dict[str, di
     ray_selection.check_layer_count(layers)
     slabs = slabs_of(layers, request.depth_km, request.receiver_depth_km, elastic=False)
     distances_km = np.unique(request.distances_km)
-    ray_selection.check_apart(slabs, distances_km)
+    ray_selection.check_apart(slabs.apart_km, distances_km)
     selection, frequency_hz = (
         ray_selection.selection_of(request, request.each_ray),
         optional(request, "frequency_hz", 1.0),
@@ -76,7 +76,7 @@ def run(model: Layers | Profile, request: arrivals_pb2.Arrivals) -> dict[str, di
         found = find_arrivals(slabs, distances_km, request.duration_s, frequency_hz, selection)
         rows = _rows(found, distances_km)
 
-    absences = ray_selection.absences(found, len(distances_km), selection.codes)
+    absences = ray_selection.absences(found.absent(len(distances_km), len(selection.codes)), selection.codes)
     missing: list[tuple[float, str | None, str]] = [(np.nan, None, note.reason) for note in notes]
     missing += [(distances_km[place], code, reason) for place, code, reason in absences]
     names = [column.name for column in TABLES["missing"]]

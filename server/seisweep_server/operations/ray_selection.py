@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from seisweep_kernels.arrays import Floats
+from seisweep_kernels.arrays import Flags, Floats
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.layered.rays import codes
-from seisweep_kernels.layered.rays.slabs import RayError, Slabs
+from seisweep_kernels.layered.rays.slabs import RayError
 from seisweep_proto.fields import enum_words
 from seisweep_proto.v1.arrivals_pb2 import RayKind
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations.checks import check_range, optional
 
 if TYPE_CHECKING:
-    from seisweep_kernels.layered.rays.arrivals import Arrivals, Selection
+    from seisweep_kernels.layered.rays.arrivals import Selection
 
 LEAST_DISTANCE_KM = 1e-6
 
@@ -62,8 +62,8 @@ def check_layer_count(model: Layers) -> None:
         raise InvalidFieldError("model", f"it has {count:,} layers; the limit for rays is {_MAX_LAYERS}")
 
 
-def check_apart(slabs: Slabs, distances_km: Floats) -> None:
-    if np.hypot(distances_km.min(), slabs.apart_km) < LEAST_DISTANCE_KM:
+def check_apart(apart_km: float, distances_km: Floats) -> None:
+    if np.hypot(distances_km.min(), apart_km) < LEAST_DISTANCE_KM:
         raise InvalidFieldError("distances_km", "a receiver is within 1 mm of the source, where motion is infinite")
 
 
@@ -82,16 +82,16 @@ def refusing_rays(selection: Selection, prefix: str = "") -> Any:
     return refusing("duration_s", ": shorten the record, raise min_amplitude or set max_reflections")
 
 
-def absences(found: Arrivals, place_count: int, named: Sequence[str]) -> Iterator[tuple[int, str | None, str]]:
-    """The place among the distances, the code and the reason of each answer that has no ray."""
-    if not named:
-        for place in np.setdiff1d(np.arange(place_count), found.place).tolist():
+def absences(absent: Flags, named: Sequence[str]) -> Iterator[tuple[int, str | None, str]]:
+    """The place among the distances, the code and the reason of each answer that `Arrivals.absent` marks."""
+    for place, index in np.argwhere(absent).tolist():
+        if not named:
             yield place, None, "no ray that was asked for arrives within the record"
-        return
-    present = np.zeros((place_count, len(named)), bool)
-    present[found.place, found.group] = True
-    for place, group in np.argwhere(~present).tolist():
-        reason = "it arrives after the record"
-        if "h" in named[group]:
-            reason = "this head wave does not reach the distance within the record, or its refractor is too slow"
-        yield place, named[group], reason
+        elif "h" in named[index]:
+            yield (
+                place,
+                named[index],
+                "this head wave does not reach the distance in time, or its refractor is too slow",
+            )
+        else:
+            yield place, named[index], "this ray is not sent out, or arrives after the record"

@@ -44,6 +44,8 @@ class Arrivals:
     t_star_s: Floats
     critical_distance_km: Floats  # infinite if there is none
     lag_s: Floats
+    lead_s: Floats
+    sh_lead_s: Floats
     amplitude: Floats
     motion: NDArray[np.complex128]  # [row, source, component]; a head wave's multiplies the integral of the pulse
 
@@ -72,6 +74,12 @@ class Arrivals:
     @property
     def kinds(self) -> NDArray[np.object_]:
         return np.array(KINDS, object)[np.where(self.is_head, 2, self.reflections > 0)]
+
+    def absent(self, place_count: int, code_count: int) -> Flags:
+        """[distance, named ray]: whether it has no row. With no codes, whether the distance has none."""
+        absent = np.ones((place_count, max(code_count, 1)), bool)
+        absent[self.place, self.group if code_count else 0] = False
+        return absent
 
     def codes(self) -> NDArray[np.object_]:
         namer, span = codes.Namer(self.slabs), 2 * len(self.slabs.layer) + 1
@@ -132,13 +140,15 @@ def _traced(slabs: Slabs, rays: Graph, sources: Floats, wanted: two_point.Wanted
     slab_count = len(slabs.layer)
     work = workspace_for(slabs, len(rays.nodes), len(sources))
     scratch = two_point.Scratch(
-        np.zeros((2 * slab_count, 3)), np.zeros((2 * slab_count, 4)), np.zeros((2, WIDTH)), np.zeros(WIDTH)
+        np.zeros((2 * slab_count, 3)), np.zeros((2 * slab_count, 5)), np.zeros((2, WIDTH)), np.zeros(WIDTH)
     )
     batches: list[two_point.Rows] = []
     group, total, work_left, size = 0, 0, _MAX_WORK, _BATCH_ROWS
     while not batches or group < rays.group_count:
         rows = two_point.Rows(
-            np.empty((size, 3), np.int64), np.empty((size, 6)), np.empty((size, len(sources), 3), np.complex128)
+            np.empty((size, 3), np.int64),
+            np.empty((size, two_point.AMPLITUDE + 1)),
+            np.empty((size, len(sources), 3), np.complex128),
         )
         group, count, done = two_point.trace(slabs, rays, sources, wanted, group, work_left, work, scratch, rows)
         batches.append(two_point.Rows(*(column[:count] for column in rows)))  # type: ignore[arg-type]

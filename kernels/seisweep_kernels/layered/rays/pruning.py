@@ -6,6 +6,7 @@ and each leg only adds to that. Its energy-normalised amplitude is taken to be n
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisweep_kernels.arrays import Flags, Floats
 from seisweep_kernels.coefficients import SH, SV, Medium, plane_wave_coefficients
@@ -21,40 +22,30 @@ _NO_CUT_OFF = 1e-12
 _UNPRUNED = 2.0
 
 
-def _bounds(
-    slabs: Slabs,
-    probes_s_km: Floats,
-    least_s_km: Floats,
-    distance_km: float,
-    duration_s: float,
-    starts: Flags,
-    waves: Flags,
-) -> Bounds:
-    """By time alone, for rays that are no steeper than `least_s_km`. A wave may cross no thickness at any slowness."""
+def _unit_gains(slab_count: int, probe_count: int) -> NDArray[np.float32]:
+    gain = np.zeros((4 * slab_count, 4, 4, probe_count), np.float32)
+    gain[:, :, 0] = 1
+    return gain
+
+
+def _legs(slabs: Slabs, slowness_s_km: Floats, p_only: bool) -> Floats:
+    """`Bounds.legs`, for rays that are no steeper than these. A wave may cross no thickness at any slowness."""
     speed, thickness = slabs.speed_km_s[..., None], slabs.thickness_km[:, None, None]
-    square = 1 - (speed * least_s_km) ** 2
-    possible = (speed > 0) & waves[:, None] & ((square > -1e-12) | (thickness == 0))
+    square = 1 - (speed * slowness_s_km) ** 2
+    possible = (speed > 0) & ((square > -1e-12) | (thickness == 0))
+    possible[:, SV] &= not p_only
     cosine = np.sqrt(np.maximum(square, 1e-30))
     delay_s = np.where(possible, thickness * cosine / np.where(speed > 0, speed, 1), np.inf)
-    quickest_s, receiver = delay_s.min(axis=1), slabs.receiver
-    above, below = np.cumsum(quickest_s[:receiver][::-1], axis=0)[::-1], np.cumsum(quickest_s[receiver:-1], axis=0)
-    rest_s = np.concatenate([above, np.zeros_like(quickest_s[:1]), below])
-    gain = np.zeros((4 * len(delay_s), 4, 4, len(probes_s_km)), np.float32)
-    gain[:, :, 0] = 1
-    return Bounds(
-        probes_s_km,
-        np.stack([delay_s, thickness * speed * least_s_km / cosine], axis=2).astype(np.float32),
-        (duration_s * _ROUNDING - least_s_km * distance_km - rest_s).astype(np.float32),
-        np.inf,
-        gain,
-        np.where(starts, _UNPRUNED, 0.0),
-        np.full(4, np.inf),
-    )
+    return np.stack([delay_s, thickness * speed * slowness_s_km / cosine], axis=2)
 
 
-def by_time(slabs: Slabs, slowness_s_km: float, distance_km: float, duration_s: float, starts: Flags) -> Bounds:
-    """For rays that arrive no sooner than they would at this slowness."""
-    return _bounds(slabs, np.zeros(1), np.array([slowness_s_km]), distance_km, duration_s, starts, np.ones(2, bool))
+def by_conversions(slabs: Slabs, slowness_s_km: float, spare_s: float, starts: Flags) -> Bounds:
+    """For rays of given legs, no steeper than this slowness, which would have `spare_s` to spare if all were P."""
+    legs = _legs(slabs, np.array([slowness_s_km]), p_only=False)
+    legs[:, :, 0] -= np.where(np.isfinite(legs[:, :1, 0]), legs[:, :1, 0], 0)
+    most_delay_s = np.full((len(legs), 1), spare_s * _ROUNDING, np.float32)
+    gain, first_amplitude = _unit_gains(len(legs), 1), np.where(starts, _UNPRUNED, 0.0)
+    return Bounds(np.zeros(1), legs.astype(np.float32), most_delay_s, np.inf, gain, first_amplitude, np.full(4, np.inf))
 
 
 def by_time_and_amplitude(
@@ -65,9 +56,20 @@ def by_time_and_amplitude(
     shares = next(shares for most, shares in _PROBES_BETWEEN if len(critical) <= most)
     between = critical[:-1, None] + np.diff(critical)[:, None] * shares
     probes = np.concatenate([_STEEP_PROBES * critical[0], between.ravel()])
-    least_s_km, waves = np.append(0.0, probes[:-1]), np.array([True, not p_only])
-    bounds = _bounds(slabs, probes, least_s_km, distances_km.min(), duration_s, starts, waves)
-    bounds = bounds._replace(most_reach_km=float(distances_km.max()) * _ROUNDING)
+    least_s_km = np.append(0.0, probes[:-1])
+    legs, receiver = _legs(slabs, least_s_km, p_only), slabs.receiver
+    quickest_s = legs[:, :, 0].min(axis=1)
+    above, below = np.cumsum(quickest_s[:receiver][::-1], axis=0)[::-1], np.cumsum(quickest_s[receiver:-1], axis=0)
+    rest_s = np.concatenate([above, np.zeros_like(quickest_s[:1]), below])
+    bounds = Bounds(
+        probes,
+        legs.astype(np.float32),
+        (duration_s * _ROUNDING - least_s_km * distances_km.min() - rest_s).astype(np.float32),
+        float(distances_km.max()) * _ROUNDING,
+        _unit_gains(len(legs), len(probes)),
+        np.where(starts, _UNPRUNED, 0.0),
+        np.full(4, np.inf),
+    )
     if least_amplitude < _NO_CUT_OFF:
         return bounds
     speeds = np.tile(slabs.speed_km_s[slabs.source], 2)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from seisweep_kernels.alignment import aligned_zeros
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.coefficients import Medium, psv_fractions, sh_fractions
 from seisweep_kernels.compilation import inline_kernel, kernel
@@ -22,7 +23,7 @@ ALONG, DOWN, ACROSS = range(3)
 MONOMIALS = 6  # of a source's radiation: 1, p, c, p^2, p c and c^2, for the cosine c of the wave that leaves it
 
 _SH, _PER_LEG = 4, 6  # a leg's coefficients: P-SV by 2 x transmitted + outgoing wave, then SH by transmitted
-_FROM, _TO, _COEFFICIENT = range(3)
+_FROM, _COEFFICIENT = range(2)
 
 
 class Group(NamedTuple):
@@ -39,7 +40,8 @@ class Group(NamedTuple):
 class Workspace(NamedTuple):
     members: Integers  # the group's nodes, from its ends back
     places: NDArray[np.int32]  # of each node in `members`
-    edges: NDArray[np.int32]
+    edges: NDArray[np.int32]  # in the order of the members that they lead to
+    edge_counts: NDArray[np.int8]  # by member; -1 for one that leaves the source
     crossed_km: Floats  # [slab, wave]: the thickness that the group crosses
     cosines: Floats  # complex lanes by 2 x slab + wave, for the caller to fill; 1 for a wave that does not exist
     coefficients: Floats  # complex lanes by `_PER_LEG` x arriving leg
@@ -50,13 +52,14 @@ class Workspace(NamedTuple):
 
 def workspace_for(slabs: Slabs, node_count: int, source_count: int) -> Workspace:
     def lanes(count: int) -> Floats:
-        return np.zeros((2 * count, WIDTH))
+        return aligned_zeros(2 * count, WIDTH)
 
     slab_count = len(slabs.layer)
     return Workspace(
         np.zeros(node_count, np.int64),
         np.zeros(node_count, np.int32),
-        np.zeros((4 * node_count, 3), np.int32),
+        np.empty((4 * node_count, 2), np.int32),
+        np.empty(node_count, np.int8),
         np.zeros((slab_count, 2)),
         lanes(2 * slab_count),
         lanes(4 * _PER_LEG * slab_count),
@@ -92,7 +95,7 @@ def gather(graph: Graph, group: int, top: int, bottom: int, all_s: bool, bands: 
         members[index] = graph.ends[graph.group_starts[group] + index]
     index, count, edge_count = 0, end_count, 0
     while index < count:
-        node = members[index]
+        node, first = members[index], edge_count
         for slot in range(4):
             before = nodes[node, BEFORE + slot]
             if before < 0 or not nodes[before, LIVE] & bands:
@@ -102,9 +105,9 @@ def gather(graph: Graph, group: int, top: int, bottom: int, all_s: bool, bands: 
                 place, members[count], work.places[before] = count, before, count
                 count += 1
             event = _PER_LEG * nodes[before, LEG] + (slot & 2) + (nodes[node, LEG] & 1)
-            work.edges[edge_count, _FROM], work.edges[edge_count, _TO] = place, index
-            work.edges[edge_count, _COEFFICIENT] = event
+            work.edges[edge_count, _FROM], work.edges[edge_count, _COEFFICIENT] = place, event
             edge_count += 1
+        work.edge_counts[index] = -1 if nodes[node, PARENT] < 0 else edge_count - first
         index += 1
     return Group(end_count, count, edge_count, top, bottom, all_s)
 
@@ -191,14 +194,16 @@ def respond(slabs: Slabs, graph: Graph, group: Group, radiation: Floats, p: Comp
         put(work.by_start, row, constant(0.0))
     starts = 0
     for sh in range(1 + group.all_s):
-        for index in range(group.node_count):
-            put(work.values, index, constant(1.0 if graph.nodes[work.members[index], PARENT] < 0 else 0.0))
-        for edge in range(group.edge_count - 1, -1, -1):
-            event = work.edges[edge, _COEFFICIENT]
-            if sh:
-                event += _SH - 1 - (event % _PER_LEG >> 1)
-            step = fetch(work.values, work.edges[edge, _FROM]) * fetch(work.coefficients, event)
-            _add(work.values, work.edges[edge, _TO], step)
+        edge = group.edge_count
+        for index in range(group.node_count - 1, -1, -1):
+            value = constant(1.0 if work.edge_counts[index] < 0 else 0.0)
+            for _ in range(work.edge_counts[index]):
+                edge -= 1
+                event = work.edges[edge, _COEFFICIENT]
+                if sh:
+                    event += _SH - 1 - (event % _PER_LEG >> 1)
+                value = value + fetch(work.values, work.edges[edge, _FROM]) * fetch(work.coefficients, event)
+            put(work.values, index, value)
         for index in range(group.end_count):
             leg, start = graph.nodes[work.members[index], LEG], graph.nodes[work.members[index], START]
             _receive(slabs, work, p, leg, 3 * start, fetch(work.values, index), sh)

@@ -3,7 +3,8 @@
 Level i is the top of slab i. The source has a level to itself, below any other at its depth, so the slab above it may
 have no thickness. The last slab has no bottom, and no ray that matters crosses it.
 
-A leg is one crossing of a slab, numbered 4 x slab + 2 x (going up) + wave, where the wave is `P` or `SV`.
+A leg is one crossing of a slab, numbered 4 x slab + 2 x (going up) + wave, where the wave is `P` or `SV`. A ray's
+start is its first leg modulo 4.
 """
 
 from typing import NamedTuple
@@ -41,9 +42,8 @@ class Slabs(NamedTuple):
         return slice(min(self.source, self.receiver), max(self.source, self.receiver))
 
     @property
-    def first_legs(self) -> Integers:
-        """The four ways to leave the source. A ray's start is its place here, which is its first leg modulo 4."""
-        return 4 * self.source + np.array([0, 1, -2, -1])
+    def slowest_km_s(self) -> float:
+        return float(self.speed_km_s[self.speed_km_s > 0].min())
 
 
 def slabs_of(layers: Layers, source_km: float, receiver_km: float, elastic: bool, least_km: float = 0.0) -> Slabs:

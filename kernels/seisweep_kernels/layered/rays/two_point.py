@@ -24,8 +24,9 @@ from seisweep_kernels.layered.rays.slabs import Slabs
 # The columns of `Rows.indices`. A refractor is 2 x slab + wave, and -1 for a ray that is no head wave.
 GROUP, DISTANCE, REFRACTOR = range(3)
 # The columns of `Rows.values`. The lag is that of the group's ray behind the line of its head wave: 0 at the critical
-# distance. For a ray, the lag is the least and the critical distance the first of all the group's head waves.
-TIME, SLOWNESS, T_STAR, CRITICAL_DISTANCE, LAG, AMPLITUDE = range(6)
+# distance. For a ray, the lag is the least and the critical distance the first of all the group's head waves. The
+# lead is the time since the group's first head wave, if one has come, and the SH lead that since its first along S.
+TIME, SLOWNESS, T_STAR, CRITICAL_DISTANCE, LAG, LEAD, SH_LEAD, AMPLITUDE = range(8)
 
 _OFF_CRITICAL = 1e-6  # the refractor's cosine on each side of the difference that gives B
 _THINNEST = 1e-10  # of the distance: a source and a receiver at one depth are this far apart
@@ -50,7 +51,7 @@ class Rows(NamedTuple):
 
 class Scratch(NamedTuple):
     legs: Floats  # [leg, thickness or speed or loss]: those of one group that differ
-    refractors: Floats  # [refractor, index or critical distance or intercept time or its t*]
+    refractors: Floats  # [refractor, index or critical distance or intercept time or its t* or slowness]
     slowness: Floats  # one of complex lanes
     spreading: Floats  # by lane
 
@@ -112,8 +113,14 @@ def refractors_of(slabs: Slabs, top: int, bottom: int, legs: Floats, count: int,
             intercept_s += legs[leg, 0] * cosine / legs[leg, 1]
             t_star_s += legs[leg, 0] * legs[leg, 2] / (legs[leg, 1] * cosine)
         out[found, 0], out[found, 1], out[found, 2], out[found, 3] = index, critical_km, intercept_s, t_star_s
+        out[found, 4] = 1 / speed
         found += 1
     return found
+
+
+@inline_kernel
+def head_time_s(refractors: Floats, refractor: int, distance_km: float) -> float:
+    return distance_km * refractors[refractor, 4] + refractors[refractor, 2]
 
 
 @kernel
@@ -153,7 +160,7 @@ def _move(rows: Rows, source: int, target: int) -> None:
 
 
 @kernel
-def _ray(legs: Floats, count: int, fastest: float, distance_km: float) -> tuple[float, float, float, float, float]:
+def ray_at(legs: Floats, count: int, fastest: float, distance_km: float) -> tuple[float, float, float, float, float]:
     """The tangent, slowness, time, t* and sqrt(p / (r dX/dp))."""
     tangent = aim(legs, count, fastest, distance_km)
     slowness = tangent / (fastest * math.sqrt(1 + tangent * tangent))
@@ -209,8 +216,7 @@ def trace(
             while place < len(distances_km):
                 first, lane, bands = filled, 0, 0
                 if refractor >= 0:
-                    wave = int(refractors[refractor, 0])
-                    bands = _band(graph, 1 / slabs.speed_km_s[wave >> 1, wave & 1])
+                    bands = _band(graph, refractors[refractor, 4])
                     if not bands & strong:
                         break
                 while place < len(distances_km) and (refractor >= 0 or lane < WIDTH):
@@ -221,20 +227,21 @@ def trace(
                     else:
                         if level_ray:
                             legs[0, 0] = _THINNEST * distance_km
-                        tangent, p, time_s, t_star_s, spreading = _ray(legs, count, fastest, distance_km)
+                        tangent, p, time_s, t_star_s, spreading = ray_at(legs, count, fastest, distance_km)
                         if time_s > wanted.duration_s:
                             place = len(distances_km)
                             break
                         if not _band(graph, p) & strong:
                             continue
                         bands |= _band(graph, p)
-                        _describe(slabs, refractors, found, distance_km, p, time_s, t_star_s, rows, row)
+                        _describe(refractors, found, distance_km, p, time_s, t_star_s, rows, row)
                         scratch.slowness[0, lane], scratch.spreading[lane] = p, spreading
                         for wave in waves:
                             speed = slabs.speed_km_s[wave >> 1, wave & 1]
                             _set_cosine(work, wave, lane, squared_cosine(speed, fastest, tangent))
                         lane += 1
                     rows.indices[row, GROUP], rows.indices[row, DISTANCE] = index, place - 1
+                    _set_leads(refractors, found, distance_km, rows.values, row)
                 if lane == 0:
                     continue
                 if refractor >= 0:
@@ -252,7 +259,6 @@ def trace(
 
 @kernel
 def _describe(
-    slabs: Slabs,
     refractors: Floats,
     found: int,
     distance_km: float,
@@ -264,12 +270,21 @@ def _describe(
 ) -> None:
     critical_km, lag_s = np.inf, np.inf
     for refractor in range(found):
-        wave = int(refractors[refractor, 0])
-        line_s = distance_km / slabs.speed_km_s[wave >> 1, wave & 1] + refractors[refractor, 2]
+        line_s = head_time_s(refractors, refractor, distance_km)
         critical_km, lag_s = min(critical_km, refractors[refractor, 1]), min(lag_s, time_s - line_s)
     values, rows.indices[row, REFRACTOR] = rows.values, -1
     values[row, TIME], values[row, SLOWNESS], values[row, T_STAR] = time_s, slowness, t_star_s
     values[row, CRITICAL_DISTANCE], values[row, LAG] = critical_km, lag_s
+
+
+@kernel
+def _set_leads(refractors: Floats, found: int, distance_km: float, values: Floats, row: int) -> None:
+    values[row, LEAD] = values[row, SH_LEAD] = 0.0
+    for refractor in range(found):
+        if distance_km > refractors[refractor, 1]:
+            for column in range(LEAD, LEAD + 1 + (int(refractors[refractor, 0]) & 1)):
+                lead_s = values[row, TIME] - head_time_s(refractors, refractor, distance_km)
+                values[row, column] = max(values[row, column], lead_s)
 
 
 @kernel
@@ -286,15 +301,15 @@ def _head_wave(
 ) -> bool:
     """Describe it in a row, if it reaches the distance in time."""
     wave, critical_km = int(scratch.refractors[refractor, 0]), scratch.refractors[refractor, 1]
-    slowness, values = 1 / slabs.speed_km_s[wave >> 1, wave & 1], rows.values
-    time_s = slowness * distance_km + scratch.refractors[refractor, 2]
+    slowness, values = scratch.refractors[refractor, 4], rows.values
+    time_s = head_time_s(scratch.refractors, refractor, distance_km)
     if distance_km <= critical_km or time_s > wanted.duration_s:
         return False
     along_s = (distance_km - critical_km) * slowness
     rows.indices[row, REFRACTOR], values[row, TIME], values[row, SLOWNESS] = wave, time_s, slowness
     values[row, T_STAR] = scratch.refractors[refractor, 3] + along_s * slabs.loss[wave >> 1, wave & 1]
     values[row, CRITICAL_DISTANCE] = critical_km
-    values[row, LAG] = _ray(scratch.legs, count, fastest, distance_km)[2] - time_s
+    values[row, LAG] = ray_at(scratch.legs, count, fastest, distance_km)[2] - time_s
     return True
 
 

@@ -1,0 +1,79 @@
+"""From the weights that the panels have summed to traces: each is convolved with its shape and with the pulse."""
+
+import math
+
+import numpy as np
+from scipy import fft, ndimage, special
+
+from seisweep_kernels.arrays import Floats, Integers
+from seisweep_kernels.lanes import WIDTH
+from seisweep_kernels.layered.cagniard import bessel
+from seisweep_kernels.signals.time_functions import TimeFunction
+
+CELLS_PER_CYCLE = 4.0  # at the top of the pulse's band
+MARGIN = 28  # cells by which the low-pass filter looks ahead
+
+_CUT, _CUT_WIDTH = 0.36, 0.05  # in cycles per cell
+_DELAY = 2  # entries: one for the weights' splines and one for the shapes'
+
+
+class Convolution:
+    def __init__(self, function: TimeFunction, derivative: int, cell_s: float, duration_s: float) -> None:
+        """`derivative` is that of the rate, and is not negative."""
+        self.cell_s, self.cell_count = cell_s, math.ceil(duration_s / cell_s) + MARGIN + 1
+        self._length = fft.next_fast_len(
+            2 * self.cell_count + math.ceil(function.duration_s / cell_s) + 2 * MARGIN, True
+        )
+        cycles = fft.rfftfreq(self._length)
+        s = 2j * np.pi * cycles / cell_s
+        undone = special.erfc((cycles - _CUT) / _CUT_WIDTH) / 2 / np.sinc(cycles) ** 8 * np.exp(_DELAY * cell_s * s)
+        self._pulse = function.spectrum(s.imag) * s**derivative * undone / cell_s
+        # The norm of a wave that is an impulse in the far field; the response is the derivative of the integral.
+        self.pulse_norm = float(np.linalg.norm(fft.irfft(self._pulse, self._length)))
+
+    def exact(self, orders: Integers, least_s: float, ratio: float) -> "Shapes":
+        """`least_s` is the least 2 p r of any ray."""
+        first = 2.0 ** math.floor(math.log2(min(least_s / self.cell_s, 2 * self.cell_count)))
+        lags, shapes = bessel.exact_shapes(self.cell_count, first, ratio)
+        return self._shapes(bessel.Tails(orders, 0, lags * self.cell_s), shapes * math.sqrt(self.cell_s))
+
+    def expanded(self, orders: Integers, length: int) -> "Shapes":
+        shapes = bessel.series_shapes(self.cell_count, length) * self.cell_s ** (np.arange(length)[:, None] + 0.5)
+        return self._shapes(bessel.Tails(orders, length, np.zeros(0)), shapes)
+
+    def _shapes(self, tails: bessel.Tails, shapes: Floats) -> "Shapes":
+        return Shapes(tails, shapes, self._pulse, self._length)
+
+
+class Shapes:
+    """The shapes of one distance, each convolved with the pulse."""
+
+    def __init__(self, tails: bessel.Tails, shapes: Floats, pulse: np.ndarray, length: int) -> None:
+        self.tails, self._length, self._spectra = tails, length, fft.rfft(shapes, length) * pulse
+        self._columns = np.arange(len(tails.orders) * len(shapes)).reshape(-1, len(shapes))
+        self.gains = np.zeros(WIDTH * math.ceil(self._columns.size / WIDTH))
+        self.gains[self._columns] = np.abs(self._spectra).max(axis=1)
+        self._leading = self._spectra[0] if tails.series_length else self._spectra.sum(axis=0)
+
+    def leading(self, sums: Floats, horizon: int) -> Floats:
+        """The first weight of each term: enough to tell how much some rays matter."""
+        return self._weights(sums, self._columns[:, 0], horizon)
+
+    def sketch(self, leading: Floats, horizon: int) -> Floats:
+        """The traces that the leading weights alone would give, at each cell."""
+        spectra = fft.rfft(leading[:, :horizon], self._length) * self._leading
+        return fft.irfft(spectra, self._length)[:, : max(horizon - MARGIN, 0)]
+
+    def traces(self, sums: Floats, horizon: int, cells: Floats) -> Floats:
+        """[term, time], at times in cells."""
+        spectra = [
+            (fft.rfft(self._weights(sums, own, horizon), self._length) * self._spectra).sum(axis=0)
+            for own in self._columns
+        ]
+        periodic = fft.irfft(spectra, self._length)
+        around = np.roll(periodic, MARGIN, axis=1)[:, : horizon + MARGIN]
+        return np.array([ndimage.map_coordinates(trace, [cells + MARGIN], order=5, mode="mirror") for trace in around])
+
+    @staticmethod
+    def _weights(sums: Floats, columns: Integers, horizon: int) -> Floats:
+        return sums[columns // WIDTH, :horizon, columns % WIDTH]

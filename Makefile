@@ -4,6 +4,8 @@ STUBS ?= proto
 PROTOS := $(wildcard proto/seisweep_proto/v1/*.proto)
 SERVICES := $(filter %_service.proto,$(PROTOS))
 RELEASED := tests/data/released
+# pip compiles no editable source, and where Python may not write bytecode every command would do so again.
+BYTECODE := $(BIN)/python -m compileall -q client kernels migrations proto server
 PROTOC := $(BIN)/python -m grpc_tools.protoc -I proto
 
 .PHONY: install demo test lint stubs check-stubs check-wheel install-node api-baseline format-sample
@@ -13,10 +15,12 @@ $(BIN)/python:
 
 .venv/demo-installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[plots]"
+	$(BYTECODE)
 	@touch $@
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[all,dev,peers]"
+	$(BYTECODE)
 	@touch $@ .venv/demo-installed
 
 install: .venv/installed

@@ -1,9 +1,12 @@
 """Enum values as the words that users type: GRAVITY_FULL is "full"."""
 
+import functools
+from collections.abc import Mapping
 from typing import Any
 
 
-def enum_words(descriptor: Any) -> dict[str, int]:
+@functools.cache
+def enum_words(descriptor: Any) -> Mapping[str, int]:
     """The number behind each word of an enum, without its zero."""
     prefix = descriptor.values_by_number[0].name.removesuffix("UNSPECIFIED")
     return {v.name.removeprefix(prefix).lower().replace("_", "-"): v.number for v in descriptor.values if v.number}

@@ -27,7 +27,8 @@ class Kind(enum.Enum):
     ARRAY = "arrays"
 
 
-_NO_ROWS = {kind: np.empty(0, np.float64 if kind is Kind.REAL else object) for kind in Kind}
+_NO_REALS, _NO_OBJECTS = np.empty(0), np.empty(0, object)
+_SEQUENCES = list, tuple, np.ndarray
 
 
 @dataclass(frozen=True)
@@ -42,25 +43,27 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
 
     A NaN or an infinity where none is declared is a fault of ours, and is raised rather than delivered.
     """
-    count = max((len(v) for v in values.values() if isinstance(v, list | tuple | np.ndarray)), default=0)
+    if not values:
+        return {column.name: _NO_REALS if column.kind is Kind.REAL else _NO_OBJECTS for column in columns}
     if unknown := values.keys() - {column.name for column in columns}:
         raise KeyError(f"undeclared columns {sorted(unknown)}")
+    count = max([len(v) for v in values.values() if isinstance(v, _SEQUENCES)], default=0)
     if not count:
-        return {column.name: _NO_ROWS[column.kind] for column in columns}
+        return conform(columns, {})
     rows = {}
     for column in columns:
         given = values.get(column.name) if column.nullable else values[column.name]
-        if column.kind is Kind.REAL:
-            cells = np.full(count, given, np.float64)
-            finite = np.isfinite(cells).all() or (column.nullable and not np.isinf(cells).any())
-        elif column.kind is Kind.ARRAY:
+        kind, finite = column.kind, True
+        if kind is Kind.ARRAY:
             cells = np.full(count, None)
             for row, array in enumerate(() if given is None else given):
                 cells[row] = None if array is None else np.asarray(array, np.float64)
             finite = all(np.isfinite(array).all() for array in cells if array is not None)
+        elif kind is Kind.REAL:
+            (cells := np.empty(count))[:] = given
+            finite = not np.count_nonzero(np.isinf(cells) if column.nullable else ~np.isfinite(cells))
         else:
-            plain_integers = column.kind is Kind.INTEGER and not column.nullable
-            cells, finite = np.full(count, given, np.int64 if plain_integers else object), True
+            (cells := np.empty(count, np.int64 if kind is Kind.INTEGER and not column.nullable else object))[:] = given
         if not finite:
             raise FloatingPointError(f"a value of {column.name} is not finite")
         rows[column.name] = cells
@@ -81,9 +84,10 @@ def _row_bytes(columns: Sequence[Column], rows: Rows) -> NDArray[np.int64]:
 
 
 def table_bytes(columns: Sequence[Column], rows: Rows) -> int:
-    if any(column.kind is Kind.ARRAY for column in columns):
+    count = row_count(rows)
+    if count and Kind.ARRAY in [column.kind for column in columns]:
         return int(_row_bytes(columns, rows).sum())
-    return _CELL_BYTES * len(columns) * row_count(rows)
+    return _CELL_BYTES * len(columns) * count
 
 
 def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Table:

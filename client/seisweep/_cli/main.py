@@ -1,5 +1,7 @@
 """Parses the command line, runs the command, and turns errors into exit statuses."""
 
+import atexit
+import gc
 import logging
 import os
 import re
@@ -48,6 +50,9 @@ def main(words: Sequence[str] | None = None) -> int:
     """0 on success, 2 for bad input, 130 after Ctrl-C, and 1 for anything else."""
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # no child uses gRPC, and its handlers can abort one
+    if words is None:  # searching the libraries' objects for garbage would take a quarter of a short command's time
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     logging.basicConfig(format="seisweep: %(message)s")
     try:
         with warnings.catch_warnings():

@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from seisweep_proto.fields import enum_words
@@ -23,7 +23,7 @@ from seisweep_server.sweeps.validation import check_plan
 if TYPE_CHECKING:
     from seisweep_server.store.jobs import Job
 
-_STATES: dict[str, Any] = enum_words(pb.SweepState.DESCRIPTOR)
+_STATES: Mapping[str, Any] = enum_words(pb.SweepState.DESCRIPTOR)
 _WATCH_SECONDS = 0.5
 _MOST_PRIORITY = 100
 

@@ -34,6 +34,11 @@ class ModelKind(Protocol):
 def kind_of(message: model_pb2.Model) -> ModelKind:
     if (name := message.WhichOneof("kind")) is None:
         raise InvalidFieldError("model", "is empty")
+    return _kind_named(name)
+
+
+@functools.cache
+def _kind_named(name: str) -> ModelKind:
     return cast(ModelKind, importlib.import_module(f"{__name__}.{name}"))
 
 

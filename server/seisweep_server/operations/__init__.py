@@ -4,6 +4,7 @@ Each field of `Operation.request` has a module of the same name here, which prov
 imports its kernels inside `run`, so that a server that only answers queries never loads numba.
 """
 
+import functools
 import importlib
 from typing import Any, Protocol, cast
 
@@ -25,6 +26,7 @@ class OperationModule(Protocol):
         """Columns by table, for a checked request; a table that is left out is empty."""
 
 
+@functools.cache
 def module_of(name: str) -> OperationModule:
     return cast(OperationModule, importlib.import_module(f"{__name__}.{name}"))
 
@@ -49,8 +51,12 @@ def check(operation: operation_pb2.Operation) -> None:
 
 
 def compute(model: Any, operation: operation_pb2.Operation) -> dict[str, Rows]:
-    """What both a direct call and a case of a sweep do."""
     check(operation)
+    return compute_checked(model, operation)
+
+
+def compute_checked(model: Any, operation: operation_pb2.Operation) -> dict[str, Rows]:
+    """What both a direct call and a case of a sweep do."""
     name = name_of(operation)
     module = module_of(name)
     tables = module.run(model, getattr(operation, name))

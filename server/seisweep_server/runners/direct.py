@@ -21,7 +21,7 @@ _PATIENCE_SECONDS = 0.25  # before starting another runner: a busy one is usuall
 
 def compute_in_runner(mark: Callable[[int], None], model: Any, operation: operation_pb2.Operation) -> dict[str, Rows]:
     mark(0)
-    return operations.compute(model, operation)
+    return operations.compute_checked(model, operation)
 
 
 class DirectCalls:

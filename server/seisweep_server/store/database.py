@@ -155,5 +155,6 @@ def _parse(url: str | None) -> sa.URL:
 
 def _configure_sqlite(connection: Any, _: Any) -> None:
     connection.isolation_level = None  # `_transaction` begins instead, which puts migrations in a transaction too
+    connection.execute("PRAGMA page_size = 16384")  # of a new file: fewer writes, and fewer blobs that overflow
     connection.execute("PRAGMA synchronous = NORMAL")  # a power cut may undo the last chunks, but corrupts nothing
     connection.execute("PRAGMA foreign_keys = ON")

@@ -14,11 +14,10 @@ from seisweep_server import operations, software_version
 from seisweep_server.access import Caller
 from seisweep_server.errors import NameTakenError, NotFoundError, WrongStateError
 from seisweep_server.store import leases, models, schema
-from seisweep_server.store.cells import insert_columns, insert_rows, to_cells
+from seisweep_server.store.cells import insert_results, insert_rows
 from seisweep_server.store.database import Database
 from seisweep_server.sweeps.chunk import Chunk
 from seisweep_server.sweeps.plan import Plan, model_sources
-from seisweep_server.tables import row_count
 
 _jobs = schema.jobs
 _STATUS = sa.select(*(column for column in _jobs.c if column.name != "definition"))
@@ -235,10 +234,9 @@ def _commit(connection: sa.Connection, job_id: int, chunk: Chunk) -> Job | None:
         for axis, value in of_case.items()
     ]
     insert_rows(connection, schema.case_values, values)
+    declared, tables = operations.module_of(job.operation).TABLES, schema.results[job.operation]
     for name, rows in chunk.tables.items():
-        cells = [to_cells(column, rows[column.name]) for column in operations.module_of(job.operation).TABLES[name]]
-        keys = [job_id] * row_count(rows), rows["case_index"].tolist(), rows["row_index"].tolist()
-        insert_columns(connection, schema.results[job.operation][name], [*keys, *cells])
+        insert_results(connection, tables[name], job_id, declared[name], rows)
 
     failed = job.cases_failed + sum(error is not None for error in chunk.errors)
     done = job.cases_done + chunk.errors.count(None)

@@ -42,15 +42,15 @@ class Chunk:
 
 
 def gather(plan: Plan, first_case: int, results: list[CaseResult], seconds: float = 0.0) -> Chunk:
-    parts: dict[str, list[Rows]] = {}
-    for case, result in enumerate(results, first_case):
-        for name, rows in result.tables.items():
-            if count := row_count(rows):
-                keys = {"case_index": np.full(count, case), "row_index": np.arange(count)}
-                parts.setdefault(name, []).append(keys | rows)
-    tables = {
-        name: {key: np.concatenate([rows[key] for rows in part]) for key in part[0]} for name, part in parts.items()
-    }
+    tables = {}
+    for name in dict.fromkeys(name for result in results for name in result.tables):
+        counts = np.array([row_count(result.tables[name]) if result.tables else 0 for result in results])
+        if parts := [result.tables[name] for result, count in zip(results, counts.tolist(), strict=True) if count]:
+            tables[name] = {
+                "case_index": np.repeat(first_case + np.arange(len(results)), counts),
+                "row_index": np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts),
+                **{key: np.concatenate([rows[key] for rows in parts]) for key in parts[0]},
+            }
     cases = range(first_case, first_case + len(results))
     axes = [axis.name for axis in plan.sweep.axes]
     values = [dict(zip(axes, result.values, strict=True)) for result in results]
@@ -79,7 +79,7 @@ def _compute_cases(mark: Callable[[int], None], plan: Plan, cases: range) -> Ite
         for case in remaining:
             mark(case)
             values = plan.values(case)
-            inputs.append((case, values, *_attempt(lambda v: (plan.model(v), plan.operation(v)), values)))
+            inputs.append((case, values, *_attempt(lambda v: (plan.model(v), plan.checked_operation(v)), values)))
             if time.perf_counter() - started > _SET_UP_SECONDS:
                 break
         if not inputs:
@@ -91,7 +91,7 @@ def _compute_cases(mark: Callable[[int], None], plan: Plan, cases: range) -> Ite
 
 
 def _compute_case(plan: Plan, values: list[Value], model: Any, operation: operation_pb2.Operation) -> CaseResult:
-    tables = operations.compute(model, operation)
+    tables = operations.compute_checked(model, operation)
     score = plan.observations.score(tables[plan.operation_name]) if plan.observations else None
     return CaseResult(values, {} if plan.sweep.fit.only_misfits else tables, score=score)
 

@@ -62,7 +62,7 @@ class Plan:
     sweep: sweep_pb2.Sweep  # names each model by its hash
     models: dict[str, CheckedModel]
 
-    @property
+    @cached_property
     def operation_name(self) -> str:
         return operations.name_of(self.sweep.operation)
 
@@ -100,6 +100,20 @@ class Plan:
             elif axis.HasField("request_field"):
                 request_fields.change_field(request, axis.request_field, change_by(axis, value))
         return operation
+
+    def checked_operation(self, values: list[Value]) -> operation_pb2.Operation:
+        """Not to be changed: if no axis varies the request, all cases share it."""
+        if self._shared_operation is not None:
+            return self._shared_operation
+        operations.check(operation := self.operation(values))
+        return operation
+
+    @cached_property
+    def _shared_operation(self) -> operation_pb2.Operation | None:
+        if any(axis.HasField("request_field") for axis in self.sweep.axes):
+            return None
+        operations.check(self.sweep.operation)
+        return self.sweep.operation
 
     def base_model(self, values: list[Value]) -> CheckedModel | None:
         for axis, value in zip(self.sweep.axes, values, strict=True):

@@ -13,8 +13,14 @@ from service.processes import Lab
 from service.samples import undisturbed_rows
 
 
+@pytest.fixture(scope="session")
+def compiled(undisturbed):
+    """So that no test runs out of patience while a process that it watches compiles."""
+    undisturbed(1)
+
+
 @pytest.fixture
-def lab(tmp_path):
+def lab(tmp_path, compiled):
     started = Lab(tmp_path)
     yield started
     started.close()

@@ -10,11 +10,11 @@ from seisweep_proto.v1 import modelling_service_pb2, sweep_service_pb2
 from service.processes import Lab, eventually, has_ended
 from service.samples import period_sweep, planet, rows_of, sweep
 
-CASES = 150
+CASES = 400
 
 
 @pytest.fixture(scope="module")
-def running(tmp_path_factory):
+def running(tmp_path_factory, compiled):
     lab = Lab(tmp_path_factory.mktemp("lab"))
     server = lab.serve(lab.folder / "sweeps.db", "--limit", "calls=4")
     with seisweep.connect(server.address) as client:
@@ -43,6 +43,12 @@ def test_a_case_that_crashes_overruns_or_raises_fails_alone_and_can_be_retried(s
     assert client.wait_for_sweep(name).cases_failed == 0
     assert sorted(period for period, _ in lab.computed()) == [110, 120, 130]
     assert rows_of(client, name) == undisturbed(CASES)
+
+
+def test_loading_the_kernels_counts_toward_no_time_limit(scene, name):
+    lab, _, client = scene
+    lab.script({100: "import"})
+    assert client.run_sweep(period_sweep(name, 1, case_time_limit_s=2)).cases_done == 1
 
 
 def test_killed_workers_and_runners_fail_no_case(scene, name, undisturbed):

@@ -16,7 +16,7 @@ from seisweep._cli.main import main
 from service.processes import eventually, has_ended
 from service.samples import period_sweep, period_sweep_file, rows_of
 
-CASES = 150
+CASES = 400
 
 
 def stored_periods(db, name):

@@ -4,7 +4,7 @@ import seisweep
 from service.processes import eventually, has_ended
 from service.samples import period_sweep, rows_of
 
-CASES = 150
+CASES = 400
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 
@@ -29,7 +29,7 @@ def test_workers_join_and_leave_and_the_scheduler_dies(lab, certificate, undistu
     outdated = start_worker("outdated", first_on_path=[old_release.parent])
     server = lab.serve(lab.folder / "sweeps.db", "--scheduler", address, workers=None, **tls)
     with seisweep.connect(server.address) as client:
-        lab.script({110: "spin", 140: "spin"})
+        lab.script({110: "spin", 140: "spin", "*": 0.02})
         status = client.run_sweep(period_sweep("outside", CASES))
         assert status.state == "paused" and "outdated has 0.0.1" in status.pause_reason
 
@@ -39,7 +39,7 @@ def test_workers_join_and_leave_and_the_scheduler_dies(lab, certificate, undistu
         runner = lab.process_computing(110)
         assert runner.ppid() == first.popen.pid
         server.says("Refused a Dask worker.*'outdated'")
-        lab.script({140: "spin"})
+        lab.script({140: "spin", "*": 0.02})
         second = start_worker("second")
         eventually(lambda: {pid for _, pid in lab.computed()} - {runner.pid})
         assert not outdated.children("seisweep_server.runners")

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from multiprocessing import Pipe
 from typing import Any
 
-STEP, COMPILING = 0, 1  # the cells of the board
+STEP, PREPARING = 0, 1  # the cells of the board
 NO_STEP = -1
 
 _POLL_SECONDS = 0.1
@@ -82,8 +82,8 @@ class Runner:
     ) -> bytes:
         """Run "module:name" as name(mark, subject, *arguments), and return an answer for `unpacked`.
 
-        The function calls mark(step) as it begins each step, which may take `limit_s`, not counting compilation.
-        The subject, a model or a plan, is a key and a way to get its pickle. The runner remembers the last few.
+        The function calls mark(step) as it begins each step, which may take `limit_s`, not counting imports and
+        compilation. The subject, a model or a plan, is a key and a way to get its pickle; the last few are remembered.
         """
         if self._process.poll() is not None:
             self.close()
@@ -109,7 +109,7 @@ class Runner:
             before, looked = looked, time.monotonic()
             if step != self._board[STEP]:
                 step, spent_s = self._board[STEP], 0.0
-            elif step != NO_STEP and not self._board[COMPILING]:
+            elif step != NO_STEP and not self._board[PREPARING]:
                 spent_s += looked - before
             if spent_s > limit_s:
                 raise OverrunError(step, f"overran its time limit, {limit_s:g} s")

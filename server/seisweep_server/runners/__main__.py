@@ -1,5 +1,6 @@
 """The runner's side of `Runner`."""
 
+import builtins
 import functools
 import gc
 import logging
@@ -12,20 +13,29 @@ from typing import Any
 
 from seisweep_server import logs
 from seisweep_server.errors import RefusalError
-from seisweep_server.runners import COMPILING, STEP, board_in, exit_with_parent
+from seisweep_server.runners import PREPARING, STEP, board_in, exit_with_parent
 
 
-def _show_compilation(board: "memoryview[int]") -> None:
+def _show_preparation(board: "memoryview[int]") -> None:
+    """Kernels are imported and compiled within a first step. Were that timed, a short limit would fail every case."""
     from numba.core import event
 
     class Listener(event.Listener):
         def on_start(self, _: Any) -> None:
-            board[COMPILING] += 1
+            board[PREPARING] += 1
 
         def on_end(self, _: Any) -> None:
-            board[COMPILING] -= 1
+            board[PREPARING] -= 1
+
+    def importing(*arguments: Any, **options: Any) -> Any:
+        board[PREPARING] += 1
+        try:
+            return plain_import(*arguments, **options)
+        finally:
+            board[PREPARING] -= 1
 
     event.register("numba:compiler_lock", Listener())
+    plain_import, builtins.__import__ = builtins.__import__, importing
 
 
 def _serve(pipe: Connection, board: "memoryview[int]") -> None:
@@ -53,7 +63,7 @@ if __name__ == "__main__":
     logs.follow_parent()
     shared = board_in(int(sys.argv[2]))
     gc.disable()  # the collector need not go through the libraries, now or later
-    _show_compilation(shared)
+    _show_preparation(shared)
     pkgutil.resolve_name("seisweep_server.sweeps.chunk")
     gc.freeze()
     gc.enable()

@@ -1,7 +1,7 @@
 """Loaded by the server processes of a test, to show from outside which cases are computed and to make some misbehave.
 
 PROBE_FOLDER/computed gets a line for each dispersion request that is computed: its first period and the process id.
-PROBE_FOLDER/script.json may map a period, or "*", to "crash", "spin", "fail" or seconds to sleep.
+PROBE_FOLDER/script.json may map a period, or "*", to "crash", "spin", "fail", a slow "import" or seconds to sleep.
 """
 
 import json
@@ -27,7 +27,10 @@ def _install(folder):
             os.kill(os.getpid(), signal.SIGKILL)
         if action == "fail":
             raise MemoryError("as scripted")
-        time.sleep(600 if action == "spin" else action)
+        if action == "import":
+            import slow_to_import  # noqa: F401
+        else:
+            time.sleep(600 if action == "spin" else action)
         return run(model, request)
 
     dispersion.run = probed

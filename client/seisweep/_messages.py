@@ -33,6 +33,9 @@ def fill(message: Any, values: Mapping[str, Any]) -> Any:
             items = list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
             if not items:
                 raise InputError(f"{name}: is empty")
+            if field.type == field.TYPE_DOUBLE and set(map(type, items)) <= {float, int}:
+                holder.extend(items)
+                continue
             for item in items:
                 _fill_message(holder.add(), item) if field.message_type else holder.append(_scalar(field, item))
         except InputError:

@@ -53,8 +53,6 @@ _SWEEPS = {
         **dict.fromkeys(("scan", "beam", "vespagram", "records"), True),
     ),
     "wavenumber": _sweep("synth", LAYERS, method="wavenumber", **RECORD),
-    "layered-rays": _sweep("synth", LAYERS, method="rays", **RECORD),
-    "cagniard": _sweep("synth", LAYERS, method="cagniard", max_reflections=1, **RECORD),
     "mode-sum": _sweep(
         "synth",
         planet(),

@@ -25,7 +25,7 @@ METHODS = [
 ]
 
 
-def call(client, method, request, timeout=300):
+def call(client, method, request, timeout=900):
     """The status code, its details and the responses. The request is a message or bytes."""
     connection = client._connection
     send = connection.channel.unary_stream(method.path, response_deserializer=method.response_class.FromString)

@@ -164,7 +164,9 @@ class Client(OperationMethods, SweepMethods):
         if limit is not None:
             request.page_size = min(request.page_size or 2**30, max(limit, 1))
         sweep = self._about("Get", name).sweep
-        origin = Origin(sweep, "", sweep.model.name or None, self).of_table(table)
+        origin = Origin(sweep, "", sweep.model.name or None, self).of_table(
+            table or ("cases" if sweep.fit.only_misfits else None)
+        )
         for response in self._connection.pages(self._connection.results.QueryResults, request):
             page = from_message(response.table, origin)
             if limit is not None and len(page) >= limit:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,12 @@ from numpy.typing import ArrayLike
 from seisweep import _recordings
 from seisweep._errors import unknown_word
 from seisweep._messages import fill
+from seisweep._plots.kinds import check_figure_file
 from seisweep._table import Table
 from seisweep_proto.v1 import model_pb2
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class _Optional(TypedDict, total=False):
@@ -145,6 +149,13 @@ class Model:
         from seisweep._formats.models import write_model
 
         write_model(self, Path(path), model_format)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the model as a Matplotlib figure, and save it if there is a `path`."""
+        check_figure_file(None if path is None else Path(path))
+        from seisweep._plots.drawing import draw_model
+
+        return draw_model(self, path)
 
     def __repr__(self) -> str:
         return f"<Model: {self.kind}{f' from {self._file}' if self._file else ''}>"

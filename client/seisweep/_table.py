@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from seisweep._extras import require
 from seisweep._origin import Origin
+from seisweep._plots.kinds import check_figure_file
 from seisweep_proto.arrays import unpack_array
 from seisweep_proto.v1 import table_pb2
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import obspy
     import pandas
     import xarray
+    from matplotlib.figure import Figure
 
 
 class Table:
@@ -83,6 +85,29 @@ class Table:
 
         return list(export([self], Path(path), export_format(Path(path), None), origin_time))
 
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        kind: str | None = None,
+        overlay: Table | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+        reduction_km_s: float | None = None,
+        colour_by: str | None = None,
+    ) -> Figure:
+        """Draw the rows as a Matplotlib figure, and save it if there is a `path`.
+
+        `kind` picks one of the operation's figures, such as "paths". `overlay` holds observed dispersion, or picks or
+        arrivals to mark. The cases of a sweep are coloured by the column `colour_by`: by default the misfit, or else
+        the first axis.
+        """
+        check_figure_file(None if path is None else Path(path))
+        from seisweep._plots.drawing import draw_table
+
+        return draw_table(self._by_name(), path, kind, colour_by, overlay=overlay, reduction_km_s=reduction_km_s)
+
+    def _by_name(self) -> dict[str, Table]:
+        return {self._origin.table: self}
+
 
 class Result(Table):
     """An operation's main table. `tables` holds its others by name."""
@@ -95,6 +120,9 @@ class Result(Table):
     def missing(self) -> Table:
         """What was asked for but does not exist, each row with its reason."""
         return self.tables.get("missing", Table({}))
+
+    def _by_name(self) -> dict[str, Table]:
+        return super()._by_name() | {name: table for name, table in self.tables.items() if len(table)}
 
 
 def holds_arrays(column: NDArray[Any]) -> bool:

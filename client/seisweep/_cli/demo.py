@@ -7,6 +7,7 @@ from typing import Any
 from seisweep._cli.common import Arguments, add_command, add_workers, connected, tell
 from seisweep._cli.output import print_tables
 from seisweep._errors import InputError, ServerError
+from seisweep._plots.kinds import check_figure_file
 
 
 def register(commands: Any) -> None:
@@ -16,8 +17,7 @@ def register(commands: Any) -> None:
 
 
 def _demo(arguments: Arguments) -> None:
-    from seisweep._plots.dispersion import plot_dispersion_sweep
-
+    check_figure_file(None)
     folder = Path(arguments.folder)
     sweep_file, figure = folder / "upper-mantle.toml", folder / "upper-mantle.png"
     try:
@@ -35,7 +35,7 @@ def _demo(arguments: Arguments) -> None:
         where = "mode = 0 and period_s in (50, 150) and lvz in (0.94, 1, 1.06) and transition_zone = 1"
         tell(f"{status.cases_done} cases and {len(roots):,} roots are stored; those where {where}:")
         print_tables([client.query(status.name, where=where)], arguments.format)
-    plot_dispersion_sweep(roots, "lvz", "vs from 80 to 220 km, relative to PREM", figure)
+    roots.plot(figure)
     tell(f"wrote {figure}; the sweep is {sweep_file}")
     place = f"--server {arguments.server}" if arguments.server else f"--db {arguments.db}"
     tell(f"try: seisweep query {status.name} {place} --where 'mode = 1 and period_s = 100' --limit 5")

@@ -8,14 +8,14 @@ from typing import Any
 
 from seisweep._cli.common import Arguments, add_command, connected, tell
 
-FILE_HELP = "ending in .csv, .parquet, .nc, .sac, .mseed, .sgy or .vtk"
+EXPORT_HELP = "ending in .csv, .parquet, .nc, .sac, .mseed, .sgy or .vtk"
 ORIGIN_TIME_HELP = "of SAC and MiniSEED traces, in UTC (default: 1970-01-01T00:00:00)"
 
 
 def register(commands: Any) -> None:
     parser = add_command(commands, "export", "write a sweep's stored rows to a file", _export)
     parser.add_argument("name", metavar="NAME")
-    parser.add_argument("file", metavar="FILE", type=Path, help=FILE_HELP)
+    parser.add_argument("file", metavar="FILE", type=Path, help=EXPORT_HELP)
     parser.add_argument(
         "--to", metavar="FORMAT", help="csv, parquet, netcdf, sac, mseed, segy or vtk (default: as FILE ends)"
     )

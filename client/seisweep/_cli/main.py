@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from seisweep._cli import administration, best, demo, export, models, operations, query, recordings, serve, sweeps
+from seisweep._cli import administration, best, demo, export, models, operations, plot, query, recordings, serve, sweeps
 from seisweep._cli.common import Arguments, Parser, tell
 from seisweep._errors import InputError, SeisweepError
 
@@ -19,7 +19,7 @@ def _parser() -> Parser:
     parser = Parser(prog="seisweep", description="Seismic forward modelling, with stored and resumable sweeps.")
     parser.add_argument("--version", dest="run", action="store_const", const=_version, help="print the version")
     commands = parser.add_subparsers(metavar="COMMAND")
-    for module in (models, recordings, operations, sweeps, query, export, best, serve, administration, demo):
+    for module in (models, recordings, operations, sweeps, query, export, plot, best, serve, administration, demo):
         module.register(commands)
     return parser
 

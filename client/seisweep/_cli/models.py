@@ -2,13 +2,16 @@
 
 from typing import Any
 
-from seisweep._cli.common import Arguments, add_command, add_group, add_model, connected, model_in
+from seisweep._cli.common import Arguments, add_command, add_group, add_model, connected, model_in, tell
 from seisweep._cli.output import print_rows, print_tables
+from seisweep._plots.kinds import FIGURE_HELP
 
 
 def register(commands: Any) -> None:
     actions = add_group(commands, "model", "show, convert, list, store and delete models")
-    add_model(add_command(actions, "show", "check a model and print its rows", _show))
+    show = add_command(actions, "show", "check a model and print its rows", _show)
+    add_model(show)
+    show.add_argument("--plot", metavar="FILE", help=f"also draw it, in a file {FIGURE_HELP}")
     convert = add_command(actions, "convert", "write a model in another program's format", _convert)
     add_model(convert)
     convert.add_argument("file", metavar="FILE", help="ending in .nd, .mod, .card or .csv; - for standard output")
@@ -21,9 +24,13 @@ def register(commands: Any) -> None:
 
 
 def _show(arguments: Arguments) -> None:
-    model = model_in(arguments)
+    given = model_in(arguments)
     with connected(arguments) as client:
-        print_tables([client.model(model).table], arguments.format)
+        model = client.model(given)
+    print_tables([model.table], arguments.format)
+    if arguments.plot:
+        model.plot(arguments.plot)
+        tell(f"wrote {arguments.plot}")
 
 
 def _convert(arguments: Arguments) -> None:

@@ -110,7 +110,7 @@ def test_anisotropic_layers_are_averaged_and_that_is_reported(client):
         ({"duration": 0.01}, "must be from 0.05"),
         ({"tolerance": 1}, "must be from"),
         ({"method": "fk"}, "wavenumber"),
-        ({"low_pass": 1}, "does not apply to the method wavenumber"),
+        ({"lowpass": 1}, "does not apply to the method wavenumber"),
         ({"model": "prem"}, "must be an explosion"),
         ({"model": "ak135", "depth": 3000}, "beneath the mantle"),
     ],

@@ -8,7 +8,7 @@ from reference_data import DATA
 from seisweep._formats.traces import read_observed_traces
 from seisweep_kernels import threads
 from seisweep_kernels.layered.wavenumber import greens
-from seisweep_server.operations.synth import wavenumber
+from seisweep_server.operations.synth import mixing, wavenumber
 
 MODEL = str(DATA / "synthetics/model_barker1.csv")
 SOURCE = {"source": "dc:30,60,70,1e15", "stf": "hann:1", "depth_km": 0.5}
@@ -23,9 +23,9 @@ def motion(table):
 @pytest.fixture
 def integrations(monkeypatch):
     """Starts with nothing kept, and lists the batches that are then integrated."""
-    calls, integrate = [], greens.Batch.traces
-    monkeypatch.setattr(wavenumber, "_recent", wavenumber._Recent())
-    monkeypatch.setattr(greens.Batch, "traces", lambda *arguments: calls.append(1) or integrate(*arguments))
+    calls, integrate = [], greens.Batch.greens_functions
+    monkeypatch.setattr(wavenumber, "recent", mixing.Recent())
+    monkeypatch.setattr(greens.Batch, "greens_functions", lambda *arguments: calls.append(1) or integrate(*arguments))
     return calls
 
 
@@ -58,7 +58,7 @@ def test_other_changes_do_not(embedded, integrations, changes):
 
 
 def test_what_is_kept_is_bounded(embedded, integrations, monkeypatch):
-    monkeypatch.setattr(wavenumber, "_KEPT_BYTES", 10_000)
+    monkeypatch.setattr(mixing, "_KEPT_BYTES", 10_000)
     for depth_km in (0.5, 0.5, 0.6, 0.5):
         embedded.synth(MODEL, **SOURCE | RECORD | {"depth_km": depth_km})
     assert len(integrations) == 3

@@ -54,6 +54,12 @@ def test_velocity_and_acceleration_are_derivatives(client, derivative, quantity)
     assert misfit(ours, as_zrt(exact, 0)) < 3e-3
 
 
+def test_a_tighter_tolerance_is_met(client):
+    place = {"depth_km": 20, "receiver_depth_km": 19, "distances_km": 2, "dt_s": 0.005}
+    (ours,) = traces(client, layers(ROCK), source=FORCE_TEXT, tolerance=1e-6, **place)
+    assert misfit(ours, as_zrt(whole_space(FORCE, offset_km(2, 0, -1), 0.005 * np.arange(601)), 0)) < 1e-6
+
+
 @pytest.mark.parametrize("scale_s", [20, 1e6])
 def test_an_explosion_leaves_the_uplift_of_mogi(client, scale_s):
     """The layers are all alike; the slow pulse takes each through its static limit."""
@@ -198,6 +204,24 @@ def test_a_longer_and_finer_computation_finds_nothing_to_correct(client, seed):
     ours = traces(client, model, duration_s=5, **settings)
     finer = traces(client, model, duration_s=8, tolerance=1e-5, **settings)[..., :201]
     assert (np.linalg.norm(ours - finer, axis=(1, 2)) <= 1e-3 * np.linalg.norm(finer, axis=(1, 2))).all()
+
+
+SOFT_SITE = [(0.19, 1.5, 0.2, 1.8), (0.08, 2.2, 1.1, 2.2), (0, 6, 3.5, 2.7)]
+SLOW_SOURCE = {"source": TENSOR_TEXT, "stf": "hann:20", "depth_km": 0.05, "duration_s": 120}
+
+
+def test_the_band_widens_for_sediments_that_ring_far_above_the_pulse(client):
+    """The pulse alone would have the band end at 0.4 Hz."""
+    ours = traces(client, layers(*SOFT_SITE), distances_km=4, dt_s=0.25, **SLOW_SOURCE)
+    finer = traces(client, layers(*SOFT_SITE), distances_km=4, dt_s=0.25, tolerance=1e-5, **SLOW_SOURCE)
+    spectrum = np.abs(np.fft.rfft(np.diff(finer) * np.hanning(480))).sum(axis=(0, 1))
+    assert spectrum[60:].max() > 0.01 * spectrum.max()
+    assert misfit(ours, finer) < 2e-3
+
+
+def test_ringing_above_the_widest_band_is_reported_where_it_is(client):
+    settings = SLOW_SOURCE | {"distances_km": [0.01, 4], "quantity": "velocity"}
+    assert client.synth(layers(*SOFT_SITE), dt_s=2, **settings).missing["receiver"].tolist() == [1]
 
 
 def test_nothing_comes_before_the_first_arrival(client):

@@ -66,10 +66,16 @@ class FrequencyGrid:
         share = self.precursor_s / (0.1 * self.dt_s * self.sample_count)
         return replace(self, edge_width=max(self.edge_width * min(share, 1), _STEEPEST_EDGE_WIDTH))
 
+    def low_pass(self, share: float = 1.0) -> Complexes:
+        """The filter, or one as steep at this share of the band.
+
+        As an entire function of omega, it is the same for the damped trace as for the true one.
+        """
+        return np.asarray(special.erfc((self.omega / (2 * np.pi * self.band_hz) - share) / self.edge_width) / 2)
+
     def traces(self, spectra: Complexes) -> Floats:
         """Samples from time 0, for spectra at `omega` along the last axis."""
-        # As an entire function of omega, the filter is the same for the damped trace as for the true one.
-        low_pass = special.erfc((self.omega / (2 * np.pi * self.band_hz) - 1) / self.edge_width) / 2
+        low_pass = self.low_pass()
         low_pass[0] /= 2
         count, filtered = self.period_count, spectra * low_pass
         folded = np.zeros((*filtered.shape[:-1], count), np.complex128)
@@ -84,17 +90,19 @@ class FrequencyGrid:
         return self.traces(responses * (function.spectrum(self.omega) * (1j * self.omega) ** (derivative - 1)))
 
 
+def widest_band_hz(function: TimeFunction, dt_s: float) -> float:
+    """Where a spectrum that dies away slowly is cut: the Nyquist frequency, or 8 cycles a lobe if that is higher."""
+    return max(0.5 / dt_s, 8 / function.lobe_s)
+
+
 def grid_for(
     function: TimeFunction, derivative: float, dt_s: float, sample_count: int, tolerance: float, cut_short: bool = False
 ) -> FrequencyGrid:
-    """A spectrum that dies away slowly is cut at the Nyquist frequency, or at 8 cycles a lobe if that is higher.
-
-    A record that is `cut_short` of its strongest waves is guarded better against their wrapping round.
-    """
+    """A record that is `cut_short` of its strongest waves is guarded better against their wrapping round."""
     band_hz, whole_hz = (function.band_hz(share, derivative) for share in (tolerance, tolerance / 100))
     if whole_hz < 1.5 * band_hz:  # one that falls as steeply as a Ricker pulse's is kept whole for little
         band_hz = whole_hz
-    band_hz = min(band_hz, max(0.5 / dt_s, 8 / function.lobe_s))
+    band_hz = min(band_hz, widest_band_hz(function, dt_s))
     usual = tolerance / 10
     wrap = usual / _LATE_SIZE if cut_short else usual
     return FrequencyGrid(dt_s, sample_count, band_hz, wrap, _PADDING * math.log(wrap) / math.log(usual))

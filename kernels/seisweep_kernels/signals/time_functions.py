@@ -58,9 +58,18 @@ class TimeFunction(abc.ABC):
 
         It is at most 64 cycles a lobe, which is about what a spectrum that never dies away gets.
         """
-        frequencies_hz, power = _power_spectrum(self)
-        above = np.cumsum((power * frequencies_hz ** (2 * derivative))[::-1])[::-1]
-        return float(frequencies_hz[above > tolerance**2 * above[0]][-1])
+        frequencies_hz, shares = _shares_above(self, derivative)
+        return float(frequencies_hz[shares > tolerance][-1])
+
+    def share_above(self, frequency_hz: float, derivative: float = 0) -> float:
+        """The inverse of `band_hz`."""
+        return float(np.interp(frequency_hz, *_shares_above(self, derivative)))
+
+
+def _shares_above(function: TimeFunction, derivative: float) -> tuple[Floats, Floats]:
+    frequencies_hz, power = _power_spectrum(function)
+    above = np.cumsum((power * frequencies_hz ** (2 * derivative))[::-1])[::-1]
+    return frequencies_hz, np.sqrt(above / above[0])
 
 
 @functools.lru_cache(maxsize=16)

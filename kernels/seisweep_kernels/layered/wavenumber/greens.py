@@ -1,4 +1,4 @@
-"""Green's functions: the traces of elementary sources at each distance, and their mixture for a mechanism."""
+"""Green's functions: the traces of elementary sources at each distance."""
 
 import math
 from collections.abc import Iterator
@@ -11,57 +11,44 @@ from scipy import special
 from seisweep_kernels.alignment import aligned_zeros
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.lanes import WIDTH
+from seisweep_kernels.layered import elementary
+from seisweep_kernels.layered.elementary import Family
 from seisweep_kernels.layered.wavenumber import integration
 from seisweep_kernels.layered.wavenumber.impedance import BLOCK
 from seisweep_kernels.layered.wavenumber.integration import BESSEL_COUNT, RECEIVER_GROUP
 from seisweep_kernels.layered.wavenumber.sampling import Bands, Sampling
 from seisweep_kernels.layered.wavenumber.stack import Stack
-from seisweep_kernels.signals.sources import PointSource
 from seisweep_kernels.signals.spectra import FrequencyGrid
-from seisweep_kernels.signals.time_functions import TimeFunction
+from seisweep_kernels.signals.time_functions import Complexes, TimeFunction
 from seisweep_kernels.threads import in_parts
 
-_M_PER_N_M, _M_PER_N = 1e-15, 1e-12  # for moduli in GPa and lengths in km
+RICHER = 0.5  # derivatives by which surface waves from a shallow source are richer in high frequencies than the pulse
+
+_TOP_OF_BAND = 0.7  # from this share of the band up, a trace's spectrum tells what lies beyond
 _BATCH_NUMBERS = 2**23  # in any one array of a batch of distances
 _WIDEST_RATIO = 100.0  # of the distances in a batch: the nearest sets where the sums end, the farthest their step
 _WORTH_THREADS = 5e5  # crossings of a slab: about 10 ms
 _SUM_COST = 0.005  # of one term at one distance, beside that of crossing a slab
 
 
-class Elementary(NamedTuple):
-    integrand: int
-    order: int  # azimuthal
-
-    @property
-    def functions(self) -> tuple[int, ...]:
-        """The order of the Bessel function of each of its integrands."""
-        return (self.order, self.order - 1, self.order + 1) if self.order else (0, 1)
-
-
-_EXPLOSION, _LEVEL_DIPOLES = Elementary(integration.EXPLOSION, 0), Elementary(integration.LEVEL_DIPOLES, 0)
-_DIP_SLIP, _STRIKE_SLIP = Elementary(integration.DIP_SLIP, 1), Elementary(integration.STRIKE_SLIP, 2)
-_AXIAL_FORCE, _LEVEL_FORCE = Elementary(integration.AXIAL_FORCE, 0), Elementary(integration.LEVEL_FORCE, 1)
-_SV = Elementary(integration.SV_SOURCE, 0)
-
-Family = tuple[Elementary, ...]
-
-
-def families_of(source: PointSource) -> list[Family]:
-    """The sets of elementary sources that are computed together. Every moment tensor but an explosion has the same."""
-    tensor = source.moment_tensor_n_m
-    families: list[Family] = []
-    if tensor.any():
-        isotropic = PointSource(tensor).is_explosion
-        families.append((_EXPLOSION,) if isotropic else (_EXPLOSION, _LEVEL_DIPOLES, _DIP_SLIP, _STRIKE_SLIP))
-    if source.force_n.any():
-        families.append((_AXIAL_FORCE, _LEVEL_FORCE))
-    if source.sv_moment_n_m:
-        families.append((_SV,))
-    return families
+_FIRST_INTEGRANDS = {
+    elementary.EXPLOSION: integration.EXPLOSION,
+    elementary.LEVEL_DIPOLES: integration.LEVEL_DIPOLES,
+    elementary.DIP_SLIP: integration.DIP_SLIP,
+    elementary.STRIKE_SLIP: integration.STRIKE_SLIP,
+    elementary.AXIAL_FORCE: integration.AXIAL_FORCE,
+    elementary.LEVEL_FORCE: integration.LEVEL_FORCE,
+    elementary.SV_SOURCE: integration.SV_SOURCE,
+}
 
 
 def _terms(family: Family) -> Integers:
-    return np.array([(one.integrand + at, order) for one in family for at, order in enumerate(one.functions)], np.int64)
+    return np.array([term for one in family for term in enumerate(one.functions, _FIRST_INTEGRANDS[one])], np.int64)
+
+
+class GreensFunctions(NamedTuple):
+    traces: Floats  # [distance, term, sample], for `elementary.mixed`
+    lost_shares: Floats  # by distance: an estimate of the share of the motion that lies above the band
 
 
 @dataclass(frozen=True)
@@ -84,12 +71,22 @@ class Batch:
         each = len(self.bands.stack.slab_km) + _SUM_COST * len(self.distances_km) * len(_terms(self.family))
         return float(WIDTH * self.sampling.counts.sum() * each)
 
-    def traces(self, function: TimeFunction, derivative: int) -> Floats:
-        """[distance, term, sample], for `mixed`."""
+    def greens_functions(self, function: TimeFunction, derivative: int) -> GreensFunctions:
+        grid, responses = self.bands.grid, self._responses()
+        traces = grid.seismograms(responses, function, derivative)
+        highest = grid.seismograms(responses * (1 - grid.low_pass(_TOP_OF_BAND)), function, derivative)
+        power, high_power = (np.einsum("dts,dts->d", part, part) for part in (traces, highest))
+        lost, top = (function.share_above(share * grid.band_hz, derivative + RICHER) for share in (1, _TOP_OF_BAND))
+        expected = max(top**2 - lost**2, 1e-300)
+        return GreensFunctions(traces, lost * np.sqrt(high_power / np.where(power > 0, power, 1) / expected))
+
+    def _responses(self) -> Complexes:
         bands, terms = self.bands, _terms(self.family)
         block_counts = np.ceil(self.sampling.counts / BLOCK).astype(np.int64)
         wavenumbers, weights = (part.reshape(-1, BLOCK) for part in self.sampling.nodes(BLOCK * block_counts.max()))
-        bessel = _bessel_table(wavenumbers, self.distances_km, terms[:, 1].max() + 1, self.family == (_SV,))
+        bessel = _bessel_table(
+            wavenumbers, self.distances_km, terms[:, 1].max() + 1, self.family == (elementary.SV_SOURCE,)
+        )
         frequencies = np.stack([bands.s.real, bands.s.imag, bands.stretch.real, bands.stretch.imag], axis=1)
         sums = aligned_zeros(len(bands.s), bessel.shape[1] * RECEIVER_GROUP, len(terms), 2, WIDTH)
         limits, sh = np.ascontiguousarray(bands.limits), any(one.order for one in self.family)
@@ -107,7 +104,7 @@ class Batch:
             integrate(slice(None))
         parts = sums[:, : len(self.distances_km)].transpose(1, 2, 0, 4, 3)
         spectra = np.ascontiguousarray(parts).view(np.complex128).reshape(len(self.distances_km), len(terms), -1)
-        return bands.grid.seismograms(spectra[..., : bands.grid.frequency_count], function, derivative)
+        return spectra[..., : bands.grid.frequency_count]
 
 
 def _bessel_table(wavenumbers: Floats, distances_km: Floats, count: int, second_kind: bool) -> Floats:
@@ -137,26 +134,3 @@ def batches(stack: Stack, grid: FrequencyGrid, family: Family, distances_km: Flo
         for first in range(start, end, size):
             yield Batch(bands, sampling, faintest, family, distances_km[first : min(first + size, end)])
         start = end
-
-
-def mixed(traces: Floats, family: Family, source: PointSource, azimuth_deg: float, upward: bool) -> Floats:
-    """Z up, R and T from one distance's Green's functions. Their z points from the source towards the receivers."""
-    facing, sense = source.facing(azimuth_deg), -1.0 if upward else 1.0
-    m, f = _M_PER_N_M * facing.moment_tensor_n_m, _M_PER_N * facing.force_n
-    strengths = {  # of the parts that are even and odd about the plane of the source and the receiver
-        _EXPLOSION: (m[2, 2], 0.0),
-        _LEVEL_DIPOLES: ((m[0, 0] + m[1, 1]) / 2 - m[2, 2], 0.0),
-        _DIP_SLIP: (sense * m[0, 2], sense * m[1, 2]),
-        _STRIKE_SLIP: ((m[0, 0] - m[1, 1]) / 2, m[0, 1]),
-        _AXIAL_FORCE: (sense * f[2], 0.0),
-        _LEVEL_FORCE: (f[0], f[1]),
-        _SV: (sense * _M_PER_N_M * source.sv_moment_n_m, 0.0),
-    }
-    motion, terms = np.zeros((3, traces.shape[-1])), iter(traces)
-    for one in family:
-        even, odd = strengths[one]
-        motion[0] -= sense * even * next(terms)
-        lower, higher = next(terms) if one.order else 0.0, next(terms)
-        motion[1] += even * (lower - higher)
-        motion[2] += odd * (lower + higher)
-    return motion

@@ -19,7 +19,7 @@ from seisweep_kernels.signals.spectra import FrequencyGrid
 from seisweep_kernels.signals.time_functions import Complexes
 
 _RING_MARGIN = 1.05
-_RINGING_CYCLES = 10.0  # of the band's edge: how long before a ring's waves the filter lets them be felt
+_RING_LEAD = 0.65  # of the filter's precursor: how long before a ring's waves the filter lets them be felt
 _START_STEPS = 3.0  # in which the step grows by a factor e, near k = 0
 _TAIL_STEPS = 6.0  # likewise, beyond the surface waves
 _SLOWEST_SHARE = 0.68  # a Rayleigh wave's least share of vs, for any stable solid
@@ -97,7 +97,7 @@ class Sampling:
         self.tapers = np.column_stack([bands.last_poles + reach, np.full(len(bands.s), width)])
         self.ends = np.minimum(bands.last_poles + 2 * reach, bands.decayed(faintest))
 
-        record_s = grid.dt_s * (grid.sample_count - 1) + _RINGING_CYCLES / grid.band_hz
+        record_s = grid.dt_s * (grid.sample_count - 1) + _RING_LEAD * grid.precursor_s
         self._step = 2 * np.pi / (_RING_MARGIN * (farthest_km + bands.fastest_km_s * record_s))
         self._growth = max(np.pi / (farthest_km + 2 * apart_km) - self._step, 0.0)
         lead = _TAIL_STEPS * math.log(max(100 * self._growth / self._step, 1.0))

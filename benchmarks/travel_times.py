@@ -1,12 +1,16 @@
 """Travel times beside ObsPy's TauP, in CPU time: a table of P and S in ak135, and a model seen for the first time."""
 
 import contextlib
+import functools
 import io
+import os
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import numpy as np
 from obspy.taup import TauPyModel
@@ -51,18 +55,26 @@ def worst_errors_s(client: seisweep.Client, peer: TauPyModel) -> tuple[float, fl
 
 
 def table_of_times(client: seisweep.Client, peer: TauPyModel) -> None:
-    """ObsPy does a sample of the table, with its model already split at those depths."""
-    sample = DEPTHS_KM[5::10], DEGREES[25::50]
-    obspy_times(peer, sample[0], [30])
-    peer_rate = len(sample[0]) * len(sample[1]) / cpu_seconds(lambda: obspy_times(peer, *sample), 2)
-    request = {"phases": PHASES, "depths_km": DEPTHS_KM, "distances_deg": DEGREES}
+    """ObsPy does a sample of the table, with its model already split at those depths.
+
+    The three take turns, so that a change in the machine's load falls on all alike.
+    """
+    depths_km, request = DEPTHS_KM[5::10], {"phases": PHASES, "depths_km": DEPTHS_KM, "distances_deg": DEGREES}
+    obspy_times(peer, depths_km, [30])
     model, operation = built_in_model("ak135").physical, Operation(times=Times(**request))
+    ours = {
+        "the operation": lambda: operations.compute(model, operation),
+        "through gRPC": lambda: client.times("ak135", **request),
+    }
+    degrees, peer_s, ours_s = DEGREES[12::25], 0.0, dict.fromkeys(ours, 0.0)
+    for depth_km in depths_km:
+        peer_s += cpu_seconds(functools.partial(obspy_times, peer, [depth_km], degrees), 1)
+        for name, work in ours.items():
+            ours_s[name] += cpu_seconds(work, 1) / len(depths_km)
+    peer_rate = len(depths_km) * len(degrees) / peer_s
     print(f"P and S, 100 depths by 1,000 distances. ObsPy: {peer_rate:,.0f} pairs/s")
-    for name, work in (
-        ("the operation", lambda: operations.compute(model, operation)),
-        ("through gRPC", lambda: client.times("ak135", **request)),
-    ):
-        rate = len(DEPTHS_KM) * len(DEGREES) / cpu_seconds(work)
+    for name, seconds in ours_s.items():
+        rate = len(DEPTHS_KM) * len(DEGREES) / seconds
         print(f"  {name}: {rate:,.0f} pairs/s, {rate / peer_rate:,.0f} times ObsPy")
 
 

@@ -2,12 +2,14 @@
 
 import itertools
 import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
 
 _PARTS_PER_THREAD = 8
+_THREAD_NAME = "seisweep-part"
 
 
 def thread_count() -> int:
@@ -17,11 +19,15 @@ def thread_count() -> int:
 
 
 def in_parts(compute: Callable[[slice], object], count: int) -> None:
-    """Call `compute` on slices that cover `count` independent items, the last first."""
-    if (threads := min(thread_count(), count)) <= 1:
+    """Call `compute` on slices that cover `count` independent items, the last first. A part starts no more threads."""
+    if (
+        count <= 1
+        or (threads := min(thread_count(), count)) <= 1
+        or threading.current_thread().name.startswith(_THREAD_NAME)
+    ):
         compute(slice(0, count))
         return
     parts = min(_PARTS_PER_THREAD * threads, count)
     slices = [slice(*ends) for ends in itertools.pairwise(count * part // parts for part in range(parts + 1))]
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads, _THREAD_NAME) as pool:
         list(pool.map(compute, reversed(slices)))

@@ -18,6 +18,7 @@ Rows = dict[str, NDArray[Any]]
 
 _PIECE_BYTES = 2**20
 _CELL_BYTES = 12
+_FEW_ROWS = 1000
 
 
 class Kind(enum.Enum):
@@ -36,6 +37,14 @@ class Column:
     name: str
     kind: Kind = Kind.REAL
     nullable: bool = False
+
+
+def _filled(count: int, given: Any, dtype: Any) -> NDArray[Any]:
+    """A long column that is already whole is not copied."""
+    if count > _FEW_ROWS and isinstance(given, np.ndarray) and given.shape == (count,) and given.flags.owndata:
+        return np.asarray(given, dtype)
+    (cells := np.empty(count, dtype))[:] = given
+    return cells
 
 
 def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
@@ -60,10 +69,10 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
                 cells[row] = None if array is None else np.asarray(array, np.float64)
             finite = all(np.isfinite(array).all() for array in cells if array is not None)
         elif kind is Kind.REAL:
-            (cells := np.empty(count))[:] = given
+            cells = _filled(count, given, np.float64)
             finite = not np.count_nonzero(np.isinf(cells) if column.nullable else ~np.isfinite(cells))
         else:
-            (cells := np.empty(count, np.int64 if kind is Kind.INTEGER and not column.nullable else object))[:] = given
+            cells = _filled(count, given, np.int64 if kind is Kind.INTEGER and not column.nullable else object)
         if not finite:
             raise FloatingPointError(f"a value of {column.name} is not finite")
         rows[column.name] = cells

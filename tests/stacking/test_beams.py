@@ -22,6 +22,7 @@ from plane_waves import (
     ricker,
     slowness_error,
 )
+from seisweep_kernels import threads
 
 STACKS = [{}, {"root": 4}, {"root": 2.5}, {"phase_weight": 2}, {"root": 3, "phase_weight": 0.5}]
 
@@ -165,6 +166,15 @@ def test_noise_is_called_noise_and_a_wave_in_it_is_not(client, seed):
     how = {"band_hz": [0.5, 2], "root": 1 + seed % 4, **WINDOW}
     assert "than noise could give" in reasons(client.stack(recorded(noise(0.3, seed)), **how))[None]
     assert not reasons(client.stack(recorded(plane_wave() + noise(0.3, seed)), **how))
+
+
+def test_threads_change_no_number_of_a_scan(embedded, monkeypatch):
+    grid, powers = {"slownesses_s_km": np.linspace(0, 0.3, 100), "back_azimuths_deg": np.arange(360)}, []
+    for count in (1, 3):
+        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
+        result = embedded.stack(recorded(plane_wave() + noise(0.1)), scan=True, root=4, **grid, **WINDOW)
+        powers.append(result.tables["scan"]["power"])
+    np.testing.assert_array_equal(*powers)
 
 
 def test_a_window_that_misses_the_wave_says_so(client):

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from seisweep import Model
+from seisweep_kernels import threads
 
 
 def uniform(radius_km, **more):
@@ -116,6 +117,31 @@ def test_every_ray_of_a_fan_is_found_again_from_its_distance(client, seed):
         same = (found["phase"] == fan["phase"][aimed]) & (abs(found["takeoff_deg"] - fan["takeoff_deg"][aimed]) < 1e-6)
         assert aimed[same].tolist() == list(range(len(fan)))
         assert_allclose(found["time_s"][same], fan["time_s"], rtol=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_rows_added_along_the_gradients_change_no_ray(client, seed):
+    """With so many rows, the shells far above a turning point are summed by a series."""
+    depth_km, vp, model = random_planet(seed)
+    places = np.unique(np.append(np.arange(10), np.random.default_rng(seed).uniform(0, 9, 1200)))
+    places = places[(places % 1 == 0) | (np.append(np.diff(depth_km), 0)[places.astype(int)] > 0)]
+    fine_km, fine_vp = (np.interp(places, np.arange(10), column) for column in (depth_km, vp))
+    fine = Model.profile(depth_km=fine_km, vp_km_s=fine_vp, vs_km_s=fine_vp / 2, density_g_cm3=np.full(len(places), 3))
+    request = {"phases": "p,P,PS", "depths_km": depth_km[-1] / 50, "distances_deg": np.linspace(0.5, 179.5, 150)}
+    few, many = (client.times(each, branches=True, **request) for each in (model, fine))
+    assert_allclose(many["time_s"], few["time_s"], rtol=1e-9)
+    assert_allclose(many["ray_parameter_s_deg"], few["ray_parameter_s_deg"], rtol=1e-8)
+    assert_allclose(*(rays.tables["branches"]["end_distance_deg"] for rays in (many, few)), rtol=1e-7)
+
+
+@pytest.mark.parametrize("depths_km", [[10], [600, 0, 35, 10]])
+def test_threads_change_no_number(embedded, monkeypatch, depths_km):
+    results = []
+    for count in (1, 3):
+        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
+        rays = embedded.times("ak135", phases="P,PKP", depths_km=depths_km, distances_deg=np.linspace(0, 180, 12_000))
+        results.append({name: column.tobytes() for name, column in dict(rays).items()})
+    assert results[0] == results[1]
 
 
 def test_no_distance_is_left_out_where_rays_turn_at_a_row(client):

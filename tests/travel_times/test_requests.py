@@ -85,7 +85,42 @@ def test_an_anisotropic_model_is_averaged(client):
     """PREM's own isotropic velocities under the Moho are 8.11 and 4.49 km/s."""
     values = {"vp_km_s": 8.02206, "vph_km_s": 8.19032, "vs_km_s": 4.39602, "vsh_km_s": 4.6118, "eta": 0.90039}
     model = Model.profile(depth_km=[0, 500], density_g_cm3=[3, 3], **{name: [v, v] for name, v in values.items()})
-    assert_allclose(1000 / client.times(model, phases="P,S", distances_deg=180)["time_s"], [8.11, 4.49], atol=0.01)
+    rays = client.times(model, phases="P,S,PcP", distances_deg=180, save_as="averaged")
+    assert_allclose(1000 / rays["time_s"], [8.11, 4.49], atol=0.01)
+    for missing in (rays.missing, client.query("averaged", table="missing")):
+        note, absent = missing.rows()
+        assert (note["phase"], note["depth_km"], absent["phase"], absent["depth_km"]) == (None, None, "PcP", 0)
+        assert "Voigt average" in note["reason"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "0 6 3.5 2.7\n10 6 3.5 2.7\n10 4 0 2.5\n11 4 0 2.5\n11 6.5 3.7 2.9\n45 6.5 3.7 2.9\n",
+        "0 6 3.5 2.7\n2891 13.7 7.3 5.6\n2891 8 0 9.9\n3500 9 0 10.8\n",
+    ],
+    ids=["a crust with a sill of magma", "the Earth down to its outer core"],
+)
+def test_a_fluid_does_not_make_a_part_pass_for_a_planet(client, tmp_path, rows):
+    (tmp_path / "part.nd").write_text(rows)
+    with pytest.warns(ModelWarning, match="is taken as the planet's radius"):
+        client.times(tmp_path / "part.nd", phases="P", distances_deg=1)
+
+
+def test_a_station_list_may_have_other_columns_and_a_total(cli, tmp_path):
+    path = tmp_path / "stations.csv"
+    path.write_text("Network,Station,Lat,Lon,Elevation (m)\nXX,SUM,0,30,120\nXX,B,0,40,5\n,Total,0,70,125\n")
+    outcome = cli("times", "ak135", "--phases", "PcP", "--source-at", "0,0", "--receivers", path)
+    assert [float(row["distance_deg"]) for row in outcome.rows] == pytest.approx([30, 40])
+    assert "line 1: no use is made of 'network', 'elevation_m'" in outcome.err
+    assert "line 4: the row 'Total'" in outcome.err
+
+
+@pytest.mark.parametrize("heading", ["depth_m", "depth", "source_depth_km", "dpeth_km"])
+def test_a_column_that_may_be_meant_is_not_passed_over(client, tmp_path, heading):
+    (tmp_path / "picks.csv").write_text(f"phase,distance_deg,time_s,uncertainty_s,{heading}\nP,30,370,1,10\n")
+    with pytest.raises(InputError, match="depth_km"):
+        client.submit_sweep({"name": "p", "model": "ak135", "times": {}, "fit": {"observed": tmp_path / "picks.csv"}})
 
 
 def test_every_table_is_stored_and_queried(client):

@@ -4,6 +4,7 @@ Roots and phasors are dear, and do not depend on the beam. So they are tabulated
 fractions of a sample, and a beam is then only a weighted sum of shifted rows of that table.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -13,10 +14,12 @@ from seisweep_kernels.compilation import entry_kernel, kernel
 from seisweep_kernels.lanes import WIDTH, filled, load, store
 from seisweep_kernels.stacking.beams import Beamformer, delay_reach
 from seisweep_kernels.stacking.interpolation import sum_shifted, whole_strides
+from seisweep_kernels.threads import in_parts
 
 _FRACTIONS_IN_A_PERIOD = 128
 _MOST_FRACTIONS = 8
 _SAMPLES_AT_ONCE = 1024
+_WORTH_THREADS = 5e7  # beams by channels by samples
 
 
 def scan_power(beamformer: Beamformer, slownesses_s_km: Floats, frequency_hz: float) -> Floats:
@@ -25,8 +28,15 @@ def scan_power(beamformer: Beamformer, slownesses_s_km: Floats, frequency_hz: fl
     reach = delay_reach(beamformer.geometry.radius_km, float(np.hypot(*slownesses_s_km.T).max()), dt_s)
     fractions = min(_MOST_FRACTIONS, math.ceil(_FRACTIONS_IN_A_PERIOD * frequency_hz * dt_s))
     leads = np.ascontiguousarray(beamformer.geometry.positions_km / dt_s)
-    offsets, shares = np.empty(2 * channel_count, np.int64), np.empty(2 * channel_count)
     energy, at_once = np.zeros(len(slownesses_s_km)), max(_SAMPLES_AT_ONCE, reach)
+    exponents = float(beamformer.root), float(beamformer.phase_weight)
+
+    def add_energy(table: Floats, sizes: tuple[int, int, int, int], part: slice) -> None:
+        means = np.empty((3, whole_strides(sizes[-1])))
+        scratch = np.empty(2 * channel_count, np.int64), np.empty(2 * channel_count), means
+        trials = np.ascontiguousarray(slownesses_s_km[part])
+        _add_energy(table, sizes, exponents, leads, beamformer.weights, trials, scratch, energy[part])
+
     for start in range(0, beamformer.count, at_once):
         count = min(at_once, beamformer.count - start)
         length = whole_strides(count) + 2 * reach + 1
@@ -35,16 +45,11 @@ def scan_power(beamformer: Beamformer, slownesses_s_km: Floats, frequency_hz: fl
             first = beamformer.margin + start - reach + fraction / fractions
             for part, term in zip(table, beamformer.terms(np.full(channel_count, first), length), strict=True):
                 part[:, fraction] = term
-        _add_energy(
-            table.reshape(len(table), -1),
-            (fractions, length, reach, count),
-            (float(beamformer.root), float(beamformer.phase_weight)),
-            leads,
-            beamformer.weights,
-            np.ascontiguousarray(slownesses_s_km),
-            (offsets, shares, np.empty((3, whole_strides(count)))),
-            energy,
-        )
+        add = functools.partial(add_energy, table.reshape(len(table), -1), (fractions, length, reach, count))
+        if len(energy) * channel_count * count > _WORTH_THREADS:
+            in_parts(add, len(energy))
+        else:
+            add(slice(None))
     return energy / beamformer.count
 
 

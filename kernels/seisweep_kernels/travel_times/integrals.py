@@ -146,11 +146,15 @@ def _cross_ball(shells: Floats, k: int, batch: Floats) -> None:
             batch[row, lane] += batch[_CROSSINGS, lane] * step
 
 
+def barriers(shells: Floats) -> Floats:
+    """For each of a run of shells, the ray parameter under which a ray gets right through it."""
+    return np.minimum.accumulate(np.minimum(shells[:, SLOWNESS], shells[:, BOTTOM + SLOWNESS]))
+
+
 def deepest_km(shells: Floats, rays: Floats) -> Floats:
     """How far down a run of shells each ray goes before it turns or cannot enter one."""
     p = np.minimum(rays[KNOT] - rays[DEFICIT], np.nextafter(rays[KNOT], 0))
-    barriers = np.minimum.accumulate(np.minimum(shells[:, SLOWNESS], shells[:, BOTTOM + SLOWNESS]))
-    last = np.minimum(np.searchsorted(-barriers, -p), len(shells) - 1)
+    last = np.minimum(np.searchsorted(-barriers(shells), -p), len(shells) - 1)
     top_km, bottom_km = shells[:, DEPTH][last], shells[:, BOTTOM + DEPTH][last]
     q_top, q_bottom = ((shells[:, end + SLOWNESS][last] - p) * shells[:, end + VELOCITY][last] for end in (0, BOTTOM))
     share = np.divide(q_top, q_top - q_bottom, out=np.ones(len(p)), where=(q_top > 0) & (q_bottom < 0))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from seisweep_kernels.arrays import Floats
+from seisweep_kernels.earth.isotropy import voigt_average
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.materials import MATERIAL_COLUMNS, ImpossibleModelError
 from seisweep_kernels.earth.profile import Profile
@@ -44,10 +45,10 @@ class Planet:
     """With a `radius_km` beyond the profile's last depth, the profile is only the top, and no ray goes below it."""
 
     def __init__(self, profile: Profile, radius_km: float | None = None) -> None:
-        self.profile = profile
+        self.profile = profile = voigt_average(profile)
         self.base_km = profile.radius_km
         self.radius_km = radius_km or profile.radius_km
-        self._media = np.column_stack([*_isotropic_velocities(profile), profile.density_g_cm3])
+        self._media = np.column_stack([profile.vp_km_s, profile.vs_km_s, profile.density_g_cm3])
         depth_km = profile.depth_km
         self._tops = np.flatnonzero(depth_km[1:] > depth_km[:-1])  # the first row of each interval
         above, below = self._tops[:-1] + 1, self._tops[1:]
@@ -198,13 +199,3 @@ class Planet:
             done = k + 1
         divided = np.concatenate([*pieces, ends[done:]])
         return divided[divided[:, 1, DEPTH] > divided[:, 0, DEPTH]]
-
-
-def _isotropic_velocities(profile: Profile) -> tuple[Floats, Floats]:
-    """The Voigt average of a transversely isotropic model."""
-    if not profile.is_anisotropic:
-        return profile.vp_km_s, profile.vs_km_s
-    a, c, l, n = profile.vph_km_s**2, profile.vp_km_s**2, profile.vs_km_s**2, profile.vsh_km_s**2
-    f = profile.eta * (a - 2 * l)
-    vs = np.sqrt(np.where(l > 0, a + c - 2 * f + 5 * n + 6 * l, 0.0) / 15)
-    return np.sqrt((8 * a + 3 * c + 4 * f + 8 * l) / 15), vs

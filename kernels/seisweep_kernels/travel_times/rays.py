@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from seisweep_kernels.arrays import Flags, Floats, Integers
-from seisweep_kernels.travel_times.curves import LEAST_DEFICIT, Curve
+from seisweep_kernels.travel_times.curves import Curve
 from seisweep_kernels.travel_times.integrals import (
     DEFICIT,
     DISTANCE,
@@ -21,6 +21,7 @@ from seisweep_kernels.travel_times.integrals import (
 )
 from seisweep_kernels.travel_times.phases import Phase
 from seisweep_kernels.travel_times.routes import End, NoRayError, Route
+from seisweep_kernels.travel_times.sampling import LEAST_DEFICIT
 
 MOST_RAYS = 2_000_000
 _MOST_TARGETS = 10 * MOST_RAYS
@@ -41,7 +42,7 @@ class Receivers:
     def ways(self, shortest: float, longest: float) -> tuple[Floats, Integers]:
         """Sorted lengths of way, which include all in that span, and the receiver of each."""
         half_turns = range(max(int(shortest / math.pi - 1e-9), 0), int(longest / math.pi + 1e-9) + 1)
-        if half_turns not in self._unrolled:
+        if (ways := self._unrolled.get(half_turns)) is None:
             if len(half_turns) * len(self._order) > _MOST_TARGETS:
                 raise TooManyRaysError
             outwards = self._distances[self._order]
@@ -50,8 +51,9 @@ class Receivers:
                 (k + 1) * math.pi - self._distances[inwards] if k % 2 else k * math.pi + outwards for k in half_turns
             ]
             receivers = [inwards if k % 2 else self._order for k in half_turns]
-            self._unrolled = {half_turns: (np.concatenate([[], *lengths]), np.concatenate([inwards[:0], *receivers]))}
-        return self._unrolled[half_turns]
+            ways = np.concatenate([[], *lengths]), np.concatenate([inwards[:0], *receivers])
+            self._unrolled = {half_turns: ways}
+        return ways
 
 
 @dataclass(frozen=True)

@@ -244,7 +244,9 @@ def _tabulate(segments: list[Segment]) -> tuple[Floats, Integers, float, float]:
     for segment, count in collections.Counter(segment._replace(down=True) for segment in segments).items():
         for top_km, bottom_km in segment.planet.fluids_km if segment.wave == "S" else ():
             if top_km < segment.bottom_km and segment.top_km < bottom_km:
-                raise NoRayError(f"S cannot cross the fluid from {top_km:g} to {bottom_km:g} km")
+                raise NoRayError(
+                    f"S cannot cross the fluid from {top_km:g} to {bottom_km:g} km; name a conversion to P there"
+                )
         shells = segment.shells
         if segment.turns:
             least_p, most_p = max(least_p, _least_slowness(shells)), min(most_p, float(shells[0, SLOWNESS]))

@@ -26,7 +26,7 @@ def upgrade() -> None:
         reduced_time_s="real?",
     )
     create_result_table(
-        "times_missing", phase="text", depth_km="real", distance_deg="real?", takeoff_deg="real?", reason="text"
+        "times_missing", phase="text?", depth_km="real?", distance_deg="real?", takeoff_deg="real?", reason="text"
     )
     create_result_table(
         "times_amplitudes",

@@ -29,7 +29,11 @@ TABLES = {
         *_reals("distance_km", "travelled_deg", "turning_depth_km", "dtime_ddistance_s_deg", "dtime_ddepth_s_km"),
         *_reals("ddistance_dp_deg2_s", "spreading_km", "reduced_time_s", nullable=True),
     ),
-    "missing": (*_SOURCE, *_reals("distance_deg", "takeoff_deg", nullable=True), Column("reason", Kind.TEXT)),
+    "missing": (
+        Column("phase", Kind.TEXT, nullable=True),
+        *_reals("depth_km", "distance_deg", "takeoff_deg", nullable=True),
+        Column("reason", Kind.TEXT),
+    ),
     "amplitudes": (
         *_ARRIVAL,
         *_reals("flux_per_km2", "coefficient", "coefficient_phase_deg", nullable=True),

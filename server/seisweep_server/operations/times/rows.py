@@ -1,13 +1,15 @@
 """The tables of a survey's rays."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
+from seisweep_kernels.threads import in_parts
 from seisweep_kernels.travel_times.geography import along_great_circle, folded
 from seisweep_kernels.travel_times.integrals import DEFICIT, DISTANCE, DISTANCE_BY_P, KNOT, T_STAR, TIME
 from seisweep_kernels.travel_times.paths import ray_path
@@ -25,21 +27,27 @@ _KEYS = ("phase", "depth_km", "distance_deg", "time_s")
 _MOST_PATHS = 20_000
 _MOST_PATH_POINTS = 10_000_000
 _MOST_PIERCE_POINTS = 1_000_000
+_NOWHERE = {"phase": None, "depth_km": math.nan, "distance_deg": math.nan, "takeoff_deg": math.nan, "index": [0]}
+_AVERAGED = _NOWHERE | {"reason": "anisotropy: the model was replaced by its Voigt average, so SH and SV do not split"}
+
+
+class _Source(NamedTuple):
+    """What one depth gives. `arrivals` has the columns of each of `sets`, and `order` sorts all their rows."""
+
+    sets: list[Rays]
+    arrivals: list[Columns]
+    order: Integers
+    absent: list[Columns]
 
 
 def tables_of(survey: Survey) -> dict[str, Columns]:
     request = survey.request
-    sets: list[Rays] = []
-    arrivals, absent, orders, count = [], [], [np.empty(0, np.int64)], 0
-    for depth_km in survey.depths_km:
-        found, missing = survey.search(depth_km)
-        absent += [_missing_columns(survey, depth_km, each) for each in missing]
-        arrivals += [_arrival_columns(survey, name, depth_km, rays) for name, rays in found]
-        sets += [rays for _, rays in found]
-        if found:
-            orders.append(count + _order(survey, found))
-            count += len(orders[-1])
-    order = np.concatenate(orders)
+    sources = _sources(survey)
+    sets = [rays for source in sources for rays in source.sets]
+    arrivals = [part for source in sources for part in source.arrivals]
+    absent = [_AVERAGED] * survey.is_averaged + [part for source in sources for part in source.absent]
+    *firsts, count = itertools.accumulate((len(source.order) for source in sources), initial=0)
+    order = np.concatenate([first + source.order for first, source in zip(firsts, sources, strict=True)])
     main = _joined(arrivals, "time_s", order)
     if main and request.HasField("reduction_velocity_km_s"):
         main["reduced_time_s"] = main["time_s"] - main["distance_km"] / request.reduction_velocity_km_s
@@ -56,6 +64,26 @@ def tables_of(survey: Survey) -> dict[str, Columns]:
     return tables
 
 
+def _sources(survey: Survey) -> list[_Source]:
+    sources = {}
+
+    def search(part: slice) -> None:
+        for depth_km in survey.depths_km[part]:
+            found, missing = survey.search(depth_km)
+            sources[depth_km] = _Source(
+                [rays for _, rays in found],
+                [_arrival_columns(survey, name, depth_km, rays) for name, rays in found],
+                _order(survey, found) if found else np.empty(0, np.int64),
+                [_missing_columns(survey, depth_km, each) for each in missing],
+            )
+
+    if survey.is_worth_threads:
+        in_parts(search, len(survey.depths_km))
+    else:
+        search(slice(None))
+    return [sources[depth_km] for depth_km in survey.depths_km]
+
+
 def _order(survey: Survey, found: list[tuple[str, Rays]]) -> Integers:
     index = np.concatenate([rays.index for _, rays in found])
     if not survey.is_fan:
@@ -64,15 +92,17 @@ def _order(survey: Survey, found: list[tuple[str, Rays]]) -> Integers:
     return np.lexsort((index, np.repeat([names.index(name) for name in names], [len(rays) for _, rays in found])))
 
 
-def _joined(parts: list[Columns], counted: str, order: Integers | slice = slice(None)) -> Columns:
+def _joined(parts: list[Columns], counted: str, order: Integers | None = None) -> Columns:
     """One part after another. A single value stands for all rows of its part, which has as many as `counted`."""
-    ends = np.cumsum([len(part[counted]) for part in parts]).tolist()
-    columns = {}
+    ends = np.cumsum([len(part[counted]) for part in parts], dtype=np.int64)
+    rows = np.arange(ends[-1] if parts else 0)
+    if order is not None:
+        rows[order] = rows.copy()
+    places, columns = np.split(rows, ends[:-1]), {}
     for name, first in (parts[0] if parts else {}).items():
-        cells = np.empty(ends[-1], object if isinstance(first, str) else np.asarray(first).dtype)
-        for part, start, end in zip(parts, [0, *ends], ends, strict=False):
-            cells[start:end] = part[name]
-        columns[name] = cells[order]
+        columns[name] = np.empty(len(rows), object if isinstance(first, str) else np.asarray(first).dtype)
+        for part, place in zip(parts, places, strict=True):
+            columns[name][place] = part[name]
     return columns
 
 
@@ -83,7 +113,8 @@ def _keys(main: Columns, arrivals: Integers) -> Columns:
 def _missing_columns(survey: Survey, depth_km: float, missing: Missing) -> Columns:
     asked = {"takeoff_deg": survey.takeoffs_deg} if survey.is_fan else {"distance_deg": survey.distances_deg}
     places = {name: values[missing.index] for name, values in asked.items()}
-    return {"phase": missing.name, "depth_km": depth_km, "reason": missing.reason, "index": missing.index, **places}
+    known = {"phase": missing.name, "depth_km": depth_km, "reason": missing.reason, "index": missing.index}
+    return _NOWHERE | known | places
 
 
 def _arrival_columns(survey: Survey, name: str, depth_km: float, rays: Rays) -> Columns:

@@ -1,6 +1,7 @@
 """A request set in its planet: where the receivers are, which rays reach them, and why others do not."""
 
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -33,6 +34,8 @@ from seisweep_server.operations.times.request import asked_names, crust_layers, 
 
 # Shells crossed by batches of rays; this many take some minutes.
 _MOST_CROSSINGS = 2e10
+# With fewer for each leg, a depth is mostly Python's work, which threads would only slow.
+_LEAST_THREADED_CROSSINGS = 1e5
 
 
 @dataclass
@@ -57,14 +60,14 @@ class _Side:
 class Survey:
     def __init__(self, model: Profile | Layers, request: Times) -> None:
         self.request, self.names = request, asked_names(request)
-        self.planet = _planet(model, request)
+        self.planet, self.is_averaged = _planet(model, request), model.is_anisotropic
         self.depths_km = list(dict.fromkeys(request.depths_km)) or [0.0]
         self.takeoffs_deg = np.array(request.takeoffs_deg)
         self.km_per_deg = math.radians(self.planet.radius_km)
         self.receivers: dict[str, Any] = {}
         self.distances_deg, self.distances_km = self._place_receivers()
-        self._check_size()
-        self._room = MOST_RAYS
+        self.is_worth_threads = self._checked_crossings() > _LEAST_THREADED_CROSSINGS
+        self._room, self._room_lock = MOST_RAYS, threading.Lock()
 
         self._arcs_rad = np.radians(np.minimum(self.distances_deg, 360 - self.distances_deg))
         arcs_km = np.minimum(self.distances_km, 360 * self.km_per_deg - self.distances_km)
@@ -109,7 +112,8 @@ class Survey:
             }
         return distances_deg, distances_deg * self.km_per_deg
 
-    def _check_size(self) -> None:
+    def _checked_crossings(self) -> int:
+        """Those of one leg from one depth."""
         request, base_km = self.request, self.planet.base_km
         for field, depths_km in (("depths_km", self.depths_km), ("receiver_depth_km", [request.receiver_depth_km])):
             if max(depths_km) >= base_km:
@@ -121,6 +125,7 @@ class Survey:
             raise InvalidFieldError(
                 "model", f"{rows:,} rows are too many for this many phases, depths and distances; ask for fewer at once"
             )
+        return rows * batches
 
     def search(self, depth_km: float) -> tuple[list[tuple[str, Rays]], list[Missing]]:
         """The rays from one depth, under the names that label them, and what has none.
@@ -169,13 +174,16 @@ class Survey:
         for side in self._sides:
             try:
                 sets.append(self._rays(name, depth_km, side))
+                with self._room_lock:
+                    self._room -= len(sets[-1])
+                    if self._room < 0:
+                        raise TooManyRaysError
             except NoRayError as error:
                 reason = str(error)
                 missing.append(Missing(name, side.index, reason))
             except TooManyRaysError:
                 raise InvalidFieldError(placement(self.request), f"more than {MOST_RAYS:,} rays arrive") from None
             else:
-                self._room -= len(sets[-1])
                 if not self.is_fan and len(index := side.index[self._unreached(sets[-1:])[side.index]]):
                     missing.append(Missing(name, index, _shadows(sets[-1].reaches, self._arcs_rad[index])))
         return sets, [Missing(name, np.flatnonzero(self._unreached(sets)), reason)] if self.is_fan else missing

@@ -18,9 +18,14 @@ _NAMES = {
     "channel": ("channel", "cha", "chan"),
 }
 _LENGTHS = {"east_km": ("east", "easting", "x", "distance", "offset"), "north_km": ("north", "northing", "y")}
+COORDINATE_HEADINGS = {
+    f"{word}{unit}": f"{words[0]}_deg"
+    for words in (("latitude", "lat"), ("longitude", "lon", "long"))
+    for word in words
+    for unit in ("", "_deg")
+}
 _NUMBERS = {  # by heading: the channel's field, and the factor that gives it
-    **{f"{word}{unit}": ("latitude_deg", 1.0) for word in ("latitude", "lat") for unit in ("", "_deg")},
-    **{f"{word}{unit}": ("longitude_deg", 1.0) for word in ("longitude", "lon", "long") for unit in ("", "_deg")},
+    **{heading: (field, 1.0) for heading, field in COORDINATE_HEADINGS.items()},
     **{
         f"{word}_{unit}": (field, factor)
         for field, words in _LENGTHS.items()

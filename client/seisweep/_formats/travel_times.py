@@ -6,6 +6,7 @@ from typing import Any
 
 from seisweep._errors import unknown_word
 from seisweep._formats.headed_table import read_headed_table
+from seisweep._formats.stations import COORDINATE_HEADINGS
 from seisweep._formats.text import read_text
 
 
@@ -20,7 +21,7 @@ def read_picks(path: Path, format_name: str | None) -> dict[str, Any]:
 
 def read_places(path: Path) -> list[dict[str, float]]:
     names = ("latitude_deg", "longitude_deg")
-    columns = read_headed_table(path, read_text(path), names, ("station",), texts=("station",)).columns
+    columns = read_headed_table(path, read_text(path), names, ("station",), ("station",), COORDINATE_HEADINGS).columns
     return [dict(zip(names, place, strict=True)) for place in zip(*(columns[name] for name in names), strict=True)]
 
 

@@ -13,6 +13,9 @@ from seisweep._model import Model
 _POISSON_SOLID_RATIO = 3**0.5
 _RADIUS_ROUNDING_KM = 0.11
 
+_DEEPEST_CRUST_KM = 100
+_EARTH_CORE_KM = 2890
+
 
 class Rows:
     """Columns under `Model`'s names and in its units, or radius_km for depth_km and q_bulk for qp."""
@@ -117,13 +120,16 @@ class Rows:
         self._doubt((density > 20) & (density <= 100), "the density is above 20 g/cm3", "no rock or core has that")
 
     def _doubt_radius(self) -> None:
-        radius_km, solid = self._columns["depth_km"][-1], self._columns["vs_km_s"] > 0
-        has_fluid_inside = not solid[solid.argmax() :].all()
-        if not has_fluid_inside and abs(radius_km - EARTH_RADIUS_KM) > 10:
+        """A whole planet is told by its fluid core, unless that starts where the Earth's does."""
+        depth_km, fluid = self._columns["depth_km"], self._columns["vs_km_s"] == 0
+        radius_km, tops_km = depth_km[-1], depth_km[1:][fluid[1:] & ~fluid[:-1]]
+        has_core = (tops_km > max(radius_km / 10, _DEEPEST_CRUST_KM)).any()
+        if abs(radius_km - EARTH_RADIUS_KM) > 10 and (not has_core or (abs(tops_km - _EARTH_CORE_KM) < 15).any()):
             self._file.warn(
                 self._lines[-1],
-                f"the last depth, {radius_km:g} km, is taken as the planet's radius, though the model has no fluid "
-                "core; a model that stops short of the centre gives wrong answers on a sphere",
+                f"the last depth, {radius_km:g} km, is taken as the planet's radius, though the model has "
+                f"{'a core as deep as that of the Earth' if has_core else 'no fluid core'}; a model that stops short "
+                "of the centre gives wrong answers on a sphere, unless the request gives the radius",
             )
 
     def _doubt(self, rows: Any, what: str, why: str) -> None:

@@ -1,5 +1,8 @@
 """Sweeps of seismograms: reuse of Green's functions, and ranking against observed traces."""
 
+import tomllib
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -93,6 +96,17 @@ def test_a_sweep_takes_its_receivers_from_a_printed_file_and_finds_its_source(cl
     best = client.best("synth-fit")
     assert (best["depth"][0], best["strike"][0], best["misfit"][0]) == (0.5, 30, 0)
     assert best["misfit"][1] > 0.3
+
+
+def test_the_example_finds_its_source_among_its_neighbours(client):
+    folder = Path(__file__).parents[2] / "examples/source-mechanism"
+    sweep = tomllib.loads((folder / "sweep.toml").read_text())
+    sweep["model"], sweep["fit"]["observed"] = str(folder / sweep["model"]), str(folder / sweep["fit"]["observed"])
+    for axis, values in zip(sweep["vary"], ([8, 12], [90, 120, 150], [30, 60, 80], [-90, -60, -30]), strict=True):
+        axis["set"] = values
+    best = client.best(client.run_sweep(sweep).name)
+    assert [best[axis][0] for axis in ("depth", "strike", "dip", "rake")] == [12, 120, 60, -60]
+    assert best["misfit"][0] == pytest.approx(0.2 / np.hypot(1, 0.2), rel=0.05)
 
 
 def test_a_result_can_rank_a_stored_sweep(client, stored, observed):

@@ -74,8 +74,10 @@ class Batch:
     def greens_functions(self, function: TimeFunction, derivative: int) -> GreensFunctions:
         grid, responses = self.bands.grid, self._responses()
         traces = grid.seismograms(responses, function, derivative)
-        highest = grid.seismograms(responses * (1 - grid.low_pass(_TOP_OF_BAND)), function, derivative)
-        power, high_power = (np.einsum("dts,dts->d", part, part) for part in (traces, highest))
+        weights = np.cos(np.arange(traces.shape[1]))  # a mixture in which no terms cancel
+        whole, spectra = (np.einsum("t,dts->ds", weights, part) for part in (traces, responses))
+        highest = grid.seismograms(spectra * (1 - grid.low_pass(_TOP_OF_BAND)), function, derivative)
+        power, high_power = (np.square(part).sum(axis=1) for part in (whole, highest))
         lost, top = (function.share_above(share * grid.band_hz, derivative + RICHER) for share in (1, _TOP_OF_BAND))
         expected = max(top**2 - lost**2, 1e-300)
         return GreensFunctions(traces, lost * np.sqrt(high_power / np.where(power > 0, power, 1) / expected))

@@ -50,6 +50,12 @@ def test_a_pulse_that_the_band_cuts_is_reported(cli):
     assert "frequencies above 16 Hz" in synth(cli, quantity="acceleration").err
 
 
+def test_a_shot_on_the_sea_surface_is_silent_and_that_is_reported(cli):
+    outcome = synth(cli, model="prem", depth=0, source="explosion:1e15")
+    assert {float(row["z_m"]) for row in outcome.rows} == {0}
+    assert "image cancels it" in outcome.err
+
+
 def test_stored_traces_are_found_by_distance_component_and_peak(client):
     settings = SETTINGS | {"distances_km": [1, 2, 3], "azimuths_deg": 40}
     motion = traces(client, MODEL, save_as="synth-stored", **settings)

@@ -71,6 +71,33 @@ def test_an_explosion_leaves_the_uplift_of_mogi(client, scale_s):
     np.testing.assert_allclose(ours, np.c_[size_m, size_m * distances_km, 0 * size_m], rtol=1e-3, atol=1e-12)
 
 
+@pytest.mark.parametrize(("depth_km", "dip_deg", "rake_deg"), [(1, 70, 25), (0.001, 35, 110)])
+def test_slip_on_a_fault_leaves_the_offsets_of_okada(client, depth_km, dip_deg, rake_deg):
+    """His point source (1985). It strikes north along x, with y to the west."""
+    distances_km, azimuths_deg = np.array([0, 0.4, 3]), np.array([10, 130, 290])
+    place = {"depth_km": depth_km, "distances_km": distances_km, "azimuths_deg": azimuths_deg}
+    slow = {"stf": "hann:200", "dt_s": 50, "duration_s": 800}
+    ours = traces(client, layers(ROCK), source=f"dc:0,{dip_deg},{rake_deg},1e15", **place, **slow)[..., -1]
+    dip, rake = np.radians([dip_deg, rake_deg])
+    for motion, distance_km, azimuth_deg in zip(ours, distances_km, azimuths_deg, strict=True):
+        x, y, d = 1e3 * offset_km(distance_km, -azimuth_deg, depth_km)
+        r, p, q = np.linalg.norm([x, y, d]), y * np.cos(dip) + d * np.sin(dip), y * np.sin(dip) - d * np.cos(dip)
+        first, second = (2 * r + d) / (r**3 * (r + d) ** 2), (3 * r + d) / (r**3 * (r + d) ** 3)
+        i1, i2 = (u * (1 / (r * (r + d) ** 2) - v**2 * second) for u, v in ((y, x), (x, y)))
+        i3, i4, i5 = x / r**3 - i2, -x * y * first, 1 / (r * (r + d)) - x**2 * first
+        outward, surface = 3 * q * np.array([x, y, d]) / r**5, (1 - 2 * POISSON) * np.sin(dip)
+        strike_slip = x * outward + surface * np.array([i1, i2, i4])
+        dip_slip = p * outward - surface * np.cos(dip) * np.array([i3, i1, i5])
+        exact = -1e15 / (2 * np.pi * RIGIDITY_PA) * (np.cos(rake) * strike_slip + np.sin(rake) * dip_slip)
+        assert misfit(motion, as_zrt(exact * [1, -1, -1], azimuth_deg)) < 1e-3
+
+
+def test_hundreds_of_wavelengths_away_the_field_is_still_that_of_a_whole_space(client):
+    place = {"depth_km": 2000, "receiver_depth_km": 1990, "distances_km": 150, "dt_s": 0.05, "duration_s": 92}
+    (ours,) = traces(client, layers(ROCK), source=FORCE_TEXT, **place)
+    assert misfit(ours, as_zrt(whole_space(FORCE, offset_km(150, 0, -10), 0.05 * np.arange(1841)), 0)) < 1e-3
+
+
 def test_a_load_on_the_surface_leaves_the_dent_of_boussinesq(client):
     distances_km, slow = np.array([0.001, 0.03, 1]), {"stf": "hann:50", "dt_s": 10, "duration_s": 200}
     ours = traces(client, layers(ROCK), source="force:0,0,1e9", depth_km=0, distances_km=distances_km, **slow)[..., -1]

@@ -42,6 +42,9 @@ def check(request: Synth) -> None:
 def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     stack = stack_of(model, setup.depth_km, setup.receiver_depth_km, setup.elastic, setup.times_s[-1])
     _check_geometry(model, stack, setup)
+    if setup.depth_km == 0 and model.vs_km_s[0] == 0:
+        silence = np.zeros((len(setup.distances_km), 3, setup.sample_count))
+        return Seismograms(silence, [Note(None, "all motion: at a fluid's free surface, a shot's image cancels it")])
     grid = _grid(stack, setup)
     motion, lost_shares = _motion(stack, grid, setup)
     if wider := _widened(grid, setup, lost_shares.max()):

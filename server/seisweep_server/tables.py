@@ -63,7 +63,9 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
     for column in columns:
         given = values.get(column.name) if column.nullable else values[column.name]
         kind, finite = column.kind, True
-        if kind is Kind.ARRAY:
+        if kind is Kind.ARRAY and isinstance(given, np.ndarray) and given.dtype == np.float64:
+            cells, finite = np.fromiter(given, object, count), bool(np.isfinite(given).all())
+        elif kind is Kind.ARRAY:
             cells = np.full(count, None)
             for row, array in enumerate(() if given is None else given):
                 cells[row] = None if array is None else np.asarray(array, np.float64)

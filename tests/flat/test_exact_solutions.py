@@ -13,7 +13,7 @@ from layered_models import layers
 @pytest.mark.parametrize("cuts", [0, 3, 40])
 def test_a_poisson_half_space_however_it_is_cut(client, cuts):
     model = layers([(0.3, 3**0.5, 1, 2)] * (cuts + 1))
-    result = client.dispersion(model, wave=["rayleigh", "love"], modes=[0, 1], periods_s=[0.1, 1, 1e5])
+    result = client.dispersion(model, wave=["rayleigh", "love"], modes=[0, 1], periods_s=[1e-5, 1, 1e5])
     assert result["wave"].tolist() == ["rayleigh"] * 3
     for column in ("phase_velocity_km_s", "group_velocity_km_s"):
         assert_allclose(result[column], np.sqrt(2 - 2 / 3**0.5), rtol=1e-12)

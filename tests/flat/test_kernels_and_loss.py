@@ -117,3 +117,16 @@ def test_water_slips_on_the_sea_floor(client):
     water = slice(0, above + 1)
     expected = wavenumber / decay * np.tanh(decay * shape["depth_km"][water])
     assert_allclose(shape["horizontal"][water] / shape["vertical"][water], expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("wave", ["rayleigh", "love"])
+def test_modes_trapped_under_many_opaque_layers_keep_their_derivatives(client, wave):
+    """Above such a mode the solution cancels to rounding, and at some periods to exactly 0."""
+    lid = [(1 + 0.1 * layer, 1.5, 0.6 + 0.01 * layer, 2) for layer in range(30)]
+    guide = [(40, 1.5, 0.28, 2.1), (3, 1.5, 0.06, 2.9), (0, 1.9, 1, 2.2)]
+    request = {"wave": wave, "modes": range(3), "periods_s": np.linspace(8, 16, 300), "kernels": True}
+    covered, bare = (client.dispersion(layers(rows), **request) for rows in (lid + guide, guide))
+    assert len(covered) == 900
+    assert_allclose(covered["group_velocity_km_s"], bare["group_velocity_km_s"], rtol=1e-10)
+    ours, expected = (np.stack(result.tables["kernels"]["group_by_vs"])[:, -3:] for result in (covered, bare))
+    assert_allclose(ours, expected, atol=1e-8)

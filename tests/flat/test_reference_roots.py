@@ -40,3 +40,14 @@ def test_a_mode_beyond_its_cut_off_is_reported(client):
     assert [(row["mode"], row["period_s"]) for row in result.rows()] == [(0, 5), (0, 60), (1, 5)]
     assert [(row["mode"], row["period_s"]) for row in result.missing.rows()] == [(1, 60), (7, 5), (7, 60)]
     assert all("cut-off" in reason for reason in result.missing["reason"])
+
+
+def test_a_call_large_enough_for_threads_gives_the_same_roots(client):
+    periods_s = np.geomspace(0.01, 1, 5001)
+    large, small = (
+        client.dispersion(FOLDER / "near-surface.csv", periods_s=periods_s[::step], **EVERYTHING) for step in (1, 500)
+    )
+    shared = np.isin(large["period_s"], small["period_s"])
+    for column in ("mode", "phase_velocity_km_s", "group_velocity_km_s"):
+        assert_array_equal(large[column][shared], small[column])
+    assert len(large) + len(large.missing) == 8 * len(periods_s)

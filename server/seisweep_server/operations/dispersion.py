@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from seisweep_kernels.arrays import Floats
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.profile import Profile
 from seisweep_proto.fields import enum_word, enum_words
@@ -57,20 +58,22 @@ def run(model: Profile | Layers, request: Dispersion) -> dict[str, dict[str, Any
         raise InvalidFieldError("gravity", "flat layers have none; leave it out, or set earth to sphere")
     geometry = flat if is_flat else sphere
     modes = np.array(sorted(set(request.modes or [0])))
-    if request.periods_s:
-        periods_s = np.array(sorted(set(request.periods_s)))
-        frequencies_hz = 1 / periods_s
-    else:
-        given_hz = np.array(request.frequencies_hz)
-        periods_s, first = np.unique(1 / given_hz, return_index=True)
-        frequencies_hz = given_hz[first]
+    periods_s = _rising(np.array(request.periods_s) if request.periods_s else 1 / np.array(request.frequencies_hz))
+    waves = [_WAVES[number] for number in sorted(set(request.wave))] or ["rayleigh"]
 
     tables: dict[str, dict[str, Any]] = {}
-    for wave in [_WAVES[number] for number in sorted(set(request.wave))] or ["rayleigh"]:
+    for wave in waves:
         for name, columns in geometry.roots(model, request, wave, modes, periods_s).items():
-            if len(columns.get("mode", ())):
-                columns = {"wave": [wave] * len(columns["mode"]), **columns}
+            if count := len(columns.get("mode", ())):
+                columns["wave"] = [wave] * count if len(waves) > 1 else wave
                 tables[name] = sphere.appended(tables[name], columns) if name in tables else columns
     if main := tables.get("dispersion"):
-        main["frequency_hz"] = frequencies_hz[np.searchsorted(periods_s, main["period_s"])]
+        main["frequency_hz"] = 1 / main["period_s"]
+        if request.frequencies_hz:  # as they were given: the inverse of an inverse may differ in its last digit
+            given_hz = np.sort(request.frequencies_hz)[::-1]
+            main["frequency_hz"] = given_hz[np.searchsorted(1 / given_hz, main["period_s"])]
     return tables
+
+
+def _rising(values: Floats) -> Floats:
+    return np.unique(values) if np.count_nonzero(values[1:] <= values[:-1]) else values

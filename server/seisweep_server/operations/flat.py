@@ -36,8 +36,9 @@ def roots(
             "q": found.q,
             "ellipticity": found.ellipticity,
         },
-        "missing": {"mode": missing.mode, "period_s": missing.period_s, "reason": missing.reason},
     }
+    if len(missing.mode):
+        tables["missing"] = {"mode": missing.mode, "period_s": missing.period_s, "reason": missing.reason}
     if request.eigenfunctions and len(found.mode):
         per_root = len(request.depths_km) or _SAMPLES_PER_LAYER_OR_MODE * (len(layers.vp_km_s) + int(found.mode[-1]))
         _check_samples("eigenfunctions", len(found.mode) * per_root)
@@ -48,10 +49,10 @@ def roots(
     if request.kernels:
         _check_samples("kernels", len(found.mode) * len(layers.vp_km_s) * 2)
         tops_km = np.append(0.0, np.cumsum(layers.thickness_km[:-1])).round(12)
-        tables["kernels"] = keys | {"depth_km": [tops_km] * len(found.mode)}
+        tables["kernels"] = keys | {"depth_km": np.tile(tops_km, (len(found.mode), 1))}
         for velocity, by_property in zip(("phase", "group"), solver.kernels(found), strict=True):
             for name, kernels in zip(PROPERTIES, by_property, strict=True):
-                tables["kernels"][f"{velocity}_by_{name}"] = list(kernels)
+                tables["kernels"][f"{velocity}_by_{name}"] = kernels
     return tables
 
 

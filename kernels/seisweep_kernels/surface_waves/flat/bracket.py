@@ -2,14 +2,15 @@
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel, kernel
-from seisweep_kernels.lanes import Lanes, any_positive, filled, if_positive, load, magnitude, store
+from seisweep_kernels.lanes import WIDTH, Lanes, any_positive, filled, if_positive, load, magnitude, store
 from seisweep_kernels.surface_waves.flat.secular import count_and_size
 from seisweep_kernels.surface_waves.flat.stack import Stack, cut_off_at
 
 # Rows of a batch of brackets. Each end has three: the decay, the count and the size of the secular function.
 OMEGA, LOG_FREQUENCY, LEVEL, ROOT = range(4)
 SLOW_END, FAST_END = 4, 7
-BRACKET_ROWS = 10
+PLACE = 10  # where the lane's answer belongs
+BRACKET_ROWS = 11
 
 _MOST_TRIALS = 200
 # Relative to the decay. A root is settled when the step is small, another trial is near, and curvature adds little.
@@ -40,8 +41,8 @@ def _chosen(test: Lanes, then: tuple[Lanes, ...], otherwise: tuple[Lanes, ...]) 
 
 
 @kernel
-def close_in(stack: Stack, batch: Floats) -> int:
-    """Set the row ROOT, and return the number of rounds of trials. No lane's root depends on another lane.
+def close_in(stack: Stack, batch: Floats) -> None:
+    """Set the row ROOT. No lane's root depends on another lane.
 
     Halving goes on until the counts show a single root and three values of the function allow inverse quadratic
     interpolation (Chandrupatla 1997). Roots too close to part end in a bracket as narrow as rounding.
@@ -77,12 +78,11 @@ def close_in(stack: Stack, batch: Floats) -> int:
         decay = if_positive(open_lanes, decay + step, decay)
         open_lanes = if_positive(settled, 0.0, open_lanes)
     store(batch, ROOT, decay)
-    return rounds
 
 
 @kernel
 def repeat_first_lane(batch: Floats, used: int) -> None:
     """Give the idle lanes work that is known to end."""
     for row in range(batch.shape[0]):
-        for lane in range(used, batch.shape[1]):
+        for lane in range(used, WIDTH):
             batch[row, lane] = batch[row, 0]

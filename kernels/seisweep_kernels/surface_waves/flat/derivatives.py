@@ -6,7 +6,7 @@ from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import entry_kernel
 from seisweep_kernels.lanes import WIDTH, filled, load, square_root, store
 from seisweep_kernels.surface_waves.flat.bracket import LEVEL, ROOT, SLOW_END
-from seisweep_kernels.surface_waves.flat.duals import dual, fetch, reciprocal, root_of
+from seisweep_kernels.surface_waves.flat.duals import dual, fetch, fixed, reciprocal, root_of
 from seisweep_kernels.surface_waves.flat.gradient import BY_DENSITY, BY_P_MODULUS, BY_RIGIDITY, KEPT, sensitivity
 from seisweep_kernels.surface_waves.flat.search import DECAY, GROUP_VELOCITY, PERIOD, set_period, trial_at
 from seisweep_kernels.surface_waves.flat.stack import (
@@ -48,7 +48,8 @@ def differentiate(
         moving_excess = dual(excess, 2.0 * (square_root(slowness2) / group - slowness2) - moving_cut_off.slope)
         trial = dual(omega, omega), moving_log_frequency, moving_cut_off, moving_excess
         by_slowness2, _ = sensitivity(stack, trial, kept)
-        drop = 0.5 * reciprocal(by_slowness2 * root_of(moving_cut_off + moving_excess))  # of slowness, per unit change
+        unit = fixed(1.0 / by_slowness2.value, by_slowness2)  # its square may be out of range
+        drop = 0.5 * unit * reciprocal(unit * by_slowness2 * root_of(moving_cut_off + moving_excess))  # of slowness
 
         for index in range(stack.first, stack.last + 1):
             row, source = layers[index], int(layers[index, SOURCE])

@@ -13,7 +13,7 @@ from seisweep_kernels.surface_waves.flat.oscillation import oscillation
 from seisweep_kernels.surface_waves.flat.secular import RESCALED_EVERY
 from seisweep_kernels.surface_waves.flat.stack import DENSITY, RIGIDITY, THICKNESS, Stack, Trial, material, vertical2
 
-_FAINT = 1e-50  # `oscillation` does not follow a scale much below this
+_FAINT = 1e-21  # `sensitivity` does not follow a scale much below this
 
 
 @inline_kernel

@@ -8,7 +8,7 @@ import math
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel, kernel
-from seisweep_kernels.lanes import any_positive, filled, magnitude
+from seisweep_kernels.lanes import any_positive, filled, if_positive, magnitude, square_root
 from seisweep_kernels.surface_waves.flat.duals import Number, fetch, fixed, put, reciprocal, root_of, value_of
 from seisweep_kernels.surface_waves.flat.minors import (
     Layer,
@@ -48,8 +48,12 @@ from seisweep_kernels.surface_waves.flat.stack import (
 # Numbers kept for each layer.
 BY_P_MODULUS, BY_RIGIDITY, BY_DENSITY, _FACTOR = range(4)
 P_WAVE, S_WAVE = 4, 8  # what `oscillation_with_slope` gave
-_FIRST_ROW, _AT_BOTTOM, _AT_TOP = 12, 16, 21
-KEPT = 26
+_FIRST_ROW, _AT_BOTTOM, _AT_TOP, _LENGTH = 12, 16, 21, 26
+KEPT = 27
+
+_OPAQUE = 50.0  # e-folds of decay
+# Above a mode trapped at depth, the solution can cancel to exactly 0. These, far below its rounding, keep it scalable.
+_LOVE_FLOOR, _RAYLEIGH_FLOOR = 1e-24, 1e-90
 
 
 @inline_kernel
@@ -67,6 +71,15 @@ def kept_quartet(kept: Floats, at: int, like: Number) -> Quartet:
 def _kept_minors(kept: Floats, at: int, like: Number) -> Minors:
     first = kept_quartet(kept, at, like)
     return first[0], first[1], first[2], first[3], fetch(kept, at + 4, like)
+
+
+@inline_kernel
+def _felt(length: Number, least_a: Number) -> Number:
+    """An opaque layer is thinned: that changes no root, and its thickness would multiply the root's rounding."""
+    e_folds2 = value_of(least_a) * value_of(length) * value_of(length)
+    if any_positive(e_folds2 - _OPAQUE**2):
+        return length * fixed(if_positive(e_folds2 - _OPAQUE**2, _OPAQUE / square_root(e_folds2), 1.0), length)
+    return length
 
 
 @inline_kernel
@@ -197,12 +210,14 @@ def _rayleigh_up(stack: Stack, trial: Trial, kept: Floats) -> None:
     _keep(kept, KEPT * stack.last + _AT_TOP, minors)
     for index in range(stack.last - 1, -1, -1):
         p_slowness2, s_slowness2, rigidity = material(stack, index, trial[1])
-        at, lightness, length = KEPT * index, layers[index + 1, LIGHTNESS], trial[0] * layers[index, THICKNESS]
+        at, lightness = KEPT * index, layers[index + 1, LIGHTNESS]
         jump, rigidity_below, solid = 2 * lightness * (rigidity_below - rigidity), rigidity, layers[index, RIGIDITY] > 0
         minors = across_contact(minors, layers[index + 1, DENSITY] * lightness, jump, slowness2)
         if not solid and layers[index + 1, RIGIDITY] > 0:
             minors = without_shear(minors)
         a, b = vertical2(trial, p_slowness2), vertical2(trial, s_slowness2)
+        length = _felt(trial[0] * layers[index, THICKNESS], b if solid else a)
+        put(kept, at + _LENGTH, length)
         p_wave = oscillation_with_slope(a, length)
         s_wave = oscillation_with_slope(b, length) if solid else (one, zero, one, zero)
         layer = slowness2, a, b, p_slowness2, s_slowness2, length
@@ -213,6 +228,7 @@ def _rayleigh_up(stack: Stack, trial: Trial, kept: Floats) -> None:
         _keep(kept, at + _FIRST_ROW, row)
         minors = through_layer(minors, row, layer, p_wave, s_wave)
         if index % RESCALED_EVERY == RESCALED_EVERY - 1:
+            minors = minors[0] + _RAYLEIGH_FLOOR, minors[1], minors[2], minors[3], minors[4]
             factor = fixed(1.0 / size_of(minors), a)
             minors = scaled(minors, factor)
             put(kept, at + _FACTOR, factor)
@@ -247,7 +263,7 @@ def _rayleigh_down(stack: Stack, trial: Trial, kept: Floats) -> tuple[Number, Nu
             if index % RESCALED_EVERY == RESCALED_EVERY - 1:
                 adjoint = scaled(adjoint, fetch(kept, at + _FACTOR, zero))
             a, b = vertical2(trial, p_slowness2), vertical2(trial, s_slowness2)
-            layer = slowness2, a, b, p_slowness2, s_slowness2, trial[0] * layers[index, THICKNESS]
+            layer = slowness2, a, b, p_slowness2, s_slowness2, fetch(kept, at + _LENGTH, zero)
             adjoint, inside = _back_through_layer(adjoint, layer, solid, kept, at)
         by_slowness2, by_thickness, rigidity_above = (
             by_slowness2 + direct + inside[0],
@@ -270,12 +286,15 @@ def _love(stack: Stack, trial: Trial, kept: Floats) -> tuple[Number, Number]:
     for index in range(base - 1, stack.first - 1, -1):
         horizontal_slowness2, _, rigidity = material(stack, index, trial[1])
         at, b = KEPT * index, layers[index, ANISOTROPY] * vertical2(trial, horizontal_slowness2)
-        factor = fixed(1.0 / (magnitude(value_of(motion)) + magnitude(value_of(traction)) + 1e-100), zero)
+        motion = motion + _LOVE_FLOOR
+        factor = fixed(1.0 / (magnitude(value_of(motion)) + magnitude(value_of(traction))), zero)
         motion, strain = factor * motion, factor * traction * reciprocal(rigidity)
         put(kept, at + _FACTOR, factor)
         put(kept, at + _AT_BOTTOM, motion)
         put(kept, at + _AT_BOTTOM + 1, strain)
-        wave = oscillation_with_slope(b, trial[0] * layers[index, THICKNESS])
+        length = _felt(trial[0] * layers[index, THICKNESS], b)
+        put(kept, at + _LENGTH, length)
+        wave = oscillation_with_slope(b, length)
         _keep(kept, at + S_WAVE, wave)
         cosh, sinh, _, _ = wave
         motion, traction = cosh * motion + sinh * strain, rigidity * (b * sinh * motion + cosh * strain)
@@ -291,7 +310,7 @@ def _love(stack: Stack, trial: Trial, kept: Floats) -> tuple[Number, Number]:
         else:
             motion, strain = fetch(kept, at + _AT_BOTTOM, zero), fetch(kept, at + _AT_BOTTOM + 1, zero)
             wave, by_strain = kept_quartet(kept, at + S_WAVE, zero), by_traction * rigidity
-            by_cosh, length = by_motion * motion + by_strain * strain, trial[0] * layers[index, THICKNESS]
+            by_cosh, length = by_motion * motion + by_strain * strain, fetch(kept, at + _LENGTH, zero)
             by_b, by_length = _back_through_wave(wave, b, length, by_cosh, by_motion * strain + b * by_strain * motion)
             by_b = by_b + wave[1] * by_strain * motion
             by_density = wave[1] * (b * by_strain * motion - by_motion * strain)

@@ -7,7 +7,16 @@ exp(-sqrt(a) x) where a > 0, and elsewhere the sign that removes whole half turn
 import math
 
 from seisweep_kernels.compilation import inline_kernel
-from seisweep_kernels.lanes import Lanes, filled, if_positive, magnitude, nearest_integer, power_of_two, square_root
+from seisweep_kernels.lanes import (
+    Lanes,
+    any_positive,
+    filled,
+    if_positive,
+    magnitude,
+    nearest_integer,
+    power_of_two,
+    square_root,
+)
 from seisweep_kernels.surface_waves.flat.duals import Number, chained, fixed, value_of
 
 _MOST_HALVINGS = 200.0  # a smaller scale would change no sum, and its products would be slow subnormal numbers
@@ -16,6 +25,7 @@ _SERIES_BELOW = 0.1  # of |a| x^2, where the closed forms of the derivatives can
 # Series in a x^2, highest power first.
 _COSH = tuple(1 / math.factorial(2 * n) for n in range(10, -1, -1))
 _SINH = tuple(1 / math.factorial(2 * n + 1) for n in range(9, -1, -1))
+_SHORT_COSH, _SHORT_SINH = _COSH[-7:], _SINH[-7:]  # for arguments up to half of ln 2
 _SINH_SLOPE = tuple(n / math.factorial(2 * n + 1) for n in range(6, 0, -1))
 _SINH_CURVATURE = tuple(n * (n - 1) / math.factorial(2 * n + 1) for n in range(7, 1, -1))
 
@@ -32,22 +42,24 @@ def series(terms: tuple[float, ...], y: Lanes) -> Lanes:
 def oscillation(a: Lanes, x: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """C, S, their scale, and the whole number of half turns nearest to the phase."""
     rate = square_root(magnitude(a) + 1e-200)
-    argument = rate * x
-    steps = nearest_integer(argument * if_positive(a, 1 / math.log(2.0), 1 / math.pi))
-    rest = argument - steps * if_positive(a, math.log(2.0), math.pi)
-    y = rest * rest * if_positive(a, 1.0, -1.0)
-    even, odd = series(_COSH, y), rest * series(_SINH, y)
-
-    halved = power_of_two(if_positive(steps - _MOST_HALVINGS, -_MOST_HALVINGS, 0.0 - steps))
-    decay = (even - odd) * halved
-    sinh = (0.5 - 0.5 * halved * halved) + halved * decay * odd
-    sign = 1.0 - 2.0 * magnitude(steps - 2.0 * nearest_integer(0.5 * steps))
-    return (
-        if_positive(a, 1.0 - sinh, even),
-        if_positive(a, sinh, odd) * (1.0 / rate),
-        if_positive(a, decay, sign),
-        if_positive(a, 0.0, steps),
-    )
+    argument, oscillating = rate * x, 0.0 - a
+    cosh = sinh = scale = half_turns = filled(0.0)
+    if any_positive(if_positive(oscillating, 0.0, 1.0)):
+        halvings = nearest_integer(argument * (1 / math.log(2.0)))
+        rest = argument - halvings * math.log(2.0)
+        odd = rest * series(_SHORT_SINH, rest * rest)
+        halved = power_of_two(if_positive(halvings - _MOST_HALVINGS, -_MOST_HALVINGS, 0.0 - halvings))
+        scale = (series(_SHORT_COSH, rest * rest) - odd) * halved
+        sinh = (0.5 - 0.5 * halved * halved) + halved * scale * odd
+        cosh = 1.0 - sinh
+    if any_positive(oscillating):
+        half_turns = if_positive(oscillating, nearest_integer(argument * (1 / math.pi)), 0.0)
+        rest = argument - half_turns * math.pi
+        y, parity = 0.0 - rest * rest, magnitude(half_turns - 2.0 * nearest_integer(0.5 * half_turns))
+        cosh = if_positive(oscillating, series(_COSH, y), cosh)
+        sinh = if_positive(oscillating, rest * series(_SINH, y), sinh)
+        scale = if_positive(oscillating, 1.0 - 2.0 * parity, scale)
+    return cosh, sinh * (1.0 / rate), scale, half_turns
 
 
 @inline_kernel

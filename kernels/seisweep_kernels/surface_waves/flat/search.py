@@ -1,4 +1,4 @@
-"""The kernels that Python calls: the roots of given modes at given frequencies, and their derivatives by the model.
+"""The roots of given modes at given frequencies, with their group velocity, Q and ellipticity.
 
 Each root is found from its own frequency and mode number alone, never from a neighbour.
 """
@@ -14,6 +14,7 @@ from seisweep_kernels.surface_waves.flat.bracket import (
     LEVEL,
     LOG_FREQUENCY,
     OMEGA,
+    PLACE,
     ROOT,
     SLOW_END,
     close_in,
@@ -21,7 +22,7 @@ from seisweep_kernels.surface_waves.flat.bracket import (
 )
 from seisweep_kernels.surface_waves.flat.ellipticity import ellipticity
 from seisweep_kernels.surface_waves.flat.gradient import BY_P_MODULUS, BY_RIGIDITY, KEPT, sensitivity
-from seisweep_kernels.surface_waves.flat.scan import CELL_ROOT, roots_in, scan
+from seisweep_kernels.surface_waves.flat.scan import ADVANCING, CELL_ROOT, SETTLED, STAGE, USED, roots_in, scan
 from seisweep_kernels.surface_waves.flat.secular import count_and_size
 from seisweep_kernels.surface_waves.flat.stack import (
     P_LOSS,
@@ -63,13 +64,17 @@ def find_roots(
     batches: Floats,
     kept: Floats,
     points: Floats,
+    progress: Integers,
     result: Floats,
 ) -> int:
-    """Fill `result`, mode by mode, and return how many roots are missing. `modes` must rise."""
+    """Fill `result`, mode by mode, and return how many roots are missing. `modes` must rise.
+
+    As many periods are searched together as `points` has room for, which is at most `WIDTH`.
+    """
     stack = prepare(model, love, elastic, layers)
     limits, ends, batch, count = bounds(stack), batches[0], batches[1], len(periods_s)
-    for start in range(0, count, WIDTH):
-        used = min(WIDTH, count - start)
+    for start in range(0, count, len(points)):
+        used = min(len(points), count - start)
         for lane in range(WIDTH):
             period_s = periods_s[start + min(lane, used - 1)]
             set_period(stack, ends, lane, period_s, reference_period_s)
@@ -82,14 +87,21 @@ def find_roots(
                 result[OUTCOME, at] = CUT_OFF if lawful else Q_TOO_LOW
         _set_ends(stack, limits, ends)
         _forward_roots(stack, ends, batch, modes, start, used, count, result)
-        for lane in range(used):
-            _scanned_roots(stack, ends, lane, batch, points, modes, start + lane, count, result)
+        if any_positive(load(ends, FAST_END) - load(ends, ROOT)):
+            for lane in range(len(points)):
+                sought = lane < used and result[OUTCOME, start + lane] == CUT_OFF
+                progress[STAGE, lane] = ADVANCING if sought and ends[FAST_END, lane] > ends[ROOT, lane] else SETTLED
+                progress[USED, lane] = 0
+            scan(stack, ends, batch, modes[-1] + 1, points, progress)
+            for lane in range(used):
+                if ends[FAST_END, lane] > ends[ROOT, lane]:
+                    _number_roots(points[lane], progress[USED, lane], modes, start + lane, count, result)
 
     lanes = missing = 0
     for at in range(result.shape[1]):
         if result[OUTCOME, at] == FOUND:
             set_period(stack, batch, lanes, result[PERIOD, at], reference_period_s)
-            batch[ROOT, lanes], batch[LEVEL, lanes] = result[DECAY, at], at
+            batch[ROOT, lanes], batch[PLACE, lanes] = result[DECAY, at], at
             lanes += 1
         if lanes == WIDTH or (lanes and at == result.shape[1] - 1):
             _describe(stack, batch, lanes, kept, result)
@@ -114,15 +126,6 @@ def trial_at(stack: Stack, batch: Floats, decay: Lanes) -> Trial:
 
 
 @kernel
-def _try_end(stack: Stack, ends: Floats, row: int, decay: Lanes) -> Lanes:
-    count, size = count_and_size(stack, trial_at(stack, ends, decay))
-    store(ends, row, decay)
-    store(ends, row + 1, count)
-    store(ends, row + 2, size)
-    return count
-
-
-@kernel
 def _set_ends(stack: Stack, limits: Bounds, ends: Floats) -> None:
     """Bracket all modes, or none where they need a scan, and set the row ROOT to the decay at the cut-off."""
     log_frequency = load(ends, LOG_FREQUENCY)
@@ -135,11 +138,17 @@ def _set_ends(stack: Stack, limits: Bounds, ends: Floats) -> None:
     slow = square_root(slowness2 / softening - cut_off)
     least = _LEAST_DECAY * slow
     for _ in range(_MOST_DOUBLINGS):
-        slower_modes = _try_end(stack, ends, SLOW_END, slow)
-        if not any_positive(slower_modes):
+        count, size = count_and_size(stack, trial_at(stack, ends, slow))
+        for offset, lanes in enumerate((slow, count, size)):
+            store(ends, SLOW_END + offset, lanes)
+            store(ends, FAST_END + offset, lanes)
+        if not any_positive(count):
             break
-        slow = if_positive(slower_modes, 2.0 * slow, slow)
-    _try_end(stack, ends, FAST_END, if_positive(scanned, load(ends, SLOW_END), least))
+        slow = if_positive(count, 2.0 * slow, slow)
+    if any_positive(if_positive(scanned, 0.0, 1.0)):
+        count, size = count_and_size(stack, trial_at(stack, ends, least))
+        for offset, lanes in enumerate((least, count, size)):
+            store(ends, FAST_END + offset, if_positive(scanned, load(ends, SLOW_END + offset), lanes))
     store(ends, ROOT, least)
 
 
@@ -169,23 +178,8 @@ def _forward_roots(
 
 
 @kernel
-def _scanned_roots(
-    stack: Stack,
-    ends: Floats,
-    lane: int,
-    batch: Floats,
-    points: Floats,
-    modes: Integers,
-    period: int,
-    count: int,
-    result: Floats,
-) -> None:
-    slow, fast, number = ends[FAST_END, lane], ends[ROOT, lane], 0
-    if slow <= fast or result[OUTCOME, (len(modes) - 1) * count + period] != CUT_OFF:
-        return
-    store(batch, OMEGA, ends[OMEGA, lane])
-    store(batch, LOG_FREQUENCY, ends[LOG_FREQUENCY, lane])
-    used, cell = scan(stack, batch, slow, fast, modes[-1] + 1, points), -1
+def _number_roots(points: Floats, used: int, modes: Integers, period: int, count: int, result: Floats) -> None:
+    cell, number = -1, 0
     for row in range(len(modes)):
         at = row * count + period
         if result[OUTCOME, at] != CUT_OFF:
@@ -201,7 +195,7 @@ def _scanned_roots(
 
 @kernel
 def _describe(stack: Stack, batch: Floats, lanes: int, kept: Floats, result: Floats) -> None:
-    """Complete the roots in `batch`, whose row LEVEL has their columns in the result."""
+    """Complete the roots in `batch`, whose row PLACE has their columns in the result."""
     repeat_first_lane(batch, lanes)
     trial = trial_at(stack, batch, load(batch, ROOT))
     by_slowness2, by_frequency = sensitivity(stack, trial, kept)
@@ -216,7 +210,7 @@ def _describe(stack: Stack, batch: Floats, lanes: int, kept: Floats, result: Flo
     store(batch, Q, _quality(stack, trial[1], kept) if stack.lossy else filled(math.nan))
     store(batch, ELLIPTICITY, filled(math.nan) if stack.love else ellipticity(stack, trial, kept))
     for lane in range(lanes):
-        at = int(batch[LEVEL, lane])
+        at = int(batch[PLACE, lane])
         result[DECAY, at] = batch[ROOT, lane]
         result[PHASE_VELOCITY, at], result[GROUP_VELOCITY, at] = (
             batch[PHASE_VELOCITY, lane],

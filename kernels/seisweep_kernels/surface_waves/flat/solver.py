@@ -1,6 +1,7 @@
 """Modes of flat layers at given periods, chosen by number: mode m is the (m + 1)th slowest root."""
 
 import enum
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,8 +16,12 @@ from seisweep_kernels.surface_waves.flat.derivatives import differentiate
 from seisweep_kernels.surface_waves.flat.gradient import KEPT
 from seisweep_kernels.surface_waves.flat.scan import POINT_COLUMNS, POINTS_PER_ROOT, SPARE_POINTS
 from seisweep_kernels.surface_waves.flat.stack import COLUMNS, MODEL_ROWS, SOURCE
+from seisweep_kernels.threads import in_parts
 
 PROPERTIES = ("vp", "vs", "density")
+
+_MOST_POINTS = 2**21  # of a scan, over the periods that it takes together
+_SHARED_WORK = 100_000  # roots times rows of layers: several milliseconds, and worth starting threads for
 
 
 class Absence(enum.Enum):
@@ -49,45 +54,66 @@ class Missing(NamedTuple):
     reason: np.ndarray
 
 
+_NONE_MISSING = Missing(np.empty(0, np.int64), np.empty(0), _REASONS[:0])
+
+
+def _kept_for(layers: Floats) -> Floats:
+    return np.empty((2 * KEPT * len(layers), WIDTH))
+
+
 class Solver:
     """Love or Rayleigh waves in one model. For Rayleigh waves, vph must be vp and eta 1."""
 
     def __init__(self, layers: Layers, love: bool, elastic: bool) -> None:
         model = np.array([getattr(layers, name) for name in MODEL_ROWS], np.float64)
         self._problem = model, bool(love), bool(elastic), float(layers.reference_period_s)
-        self._has_motion = not love or bool(model[2].any())
+        self._has_motion = not love or np.count_nonzero(layers.vs_km_s) > 0
         self._layers = np.zeros((2 * model.shape[1], COLUMNS))
-        self._batches = np.empty((2, BRACKET_ROWS, WIDTH))
-        self._kept = np.empty((2 * KEPT * len(self._layers), WIDTH))
 
     def roots(self, modes: Integers, periods_s: Floats) -> tuple[Roots, Missing]:
         """`modes` must rise."""
-        result = np.empty((search.RESULT_ROWS, len(modes) * len(periods_s)))
-        if self._has_motion:
-            points = np.empty((SPARE_POINTS + POINTS_PER_ROOT * int(modes[-1]), POINT_COLUMNS))
-            work = self._layers, self._batches, self._kept, points
-            missing = search.find_roots(*self._problem, modes, periods_s, *work, result)
+        if not self._has_motion:
+            result = np.empty((search.RESULT_ROWS, len(modes), len(periods_s)))
+            result[search.MODE], result[search.PERIOD], result[search.OUTCOME] = modes[:, None], periods_s, len(Absence)
+        elif len(modes) * len(periods_s) * len(self._layers) < _SHARED_WORK:
+            return self._parted(*self._search(modes, periods_s, self._layers))
         else:
-            result[search.MODE], result[search.PERIOD] = (
-                np.repeat(modes, len(periods_s)),
-                np.tile(periods_s, len(modes)),
-            )
-            result[search.OUTCOME], missing = len(Absence), result.shape[1]
-        absent = result[:, :0]
-        if missing:
+            result = np.empty((search.RESULT_ROWS, len(modes), len(periods_s)))
+
+            def compute(batches: slice) -> None:
+                part = slice(WIDTH * batches.start, WIDTH * batches.stop)
+                layers = np.zeros_like(self._layers) if batches.start else self._layers
+                columns, _ = self._search(modes, periods_s[part], layers)
+                result[:, :, part] = columns.reshape(search.RESULT_ROWS, len(modes), -1)
+
+            in_parts(compute, math.ceil(len(periods_s) / WIDTH))
+        return self._parted(result.reshape(search.RESULT_ROWS, -1), True)
+
+    def _search(self, modes: Integers, periods_s: Floats, layers: Floats) -> tuple[Floats, bool]:
+        """The search's result, and whether any root is missing."""
+        result = np.empty((search.RESULT_ROWS, len(modes) * len(periods_s)))
+        room = SPARE_POINTS + POINTS_PER_ROOT * int(modes[-1])
+        points = np.empty((min(max(_MOST_POINTS // room, 1), WIDTH), room, POINT_COLUMNS))
+        work = np.empty((2, BRACKET_ROWS, WIDTH)), _kept_for(layers), points, np.empty((2, WIDTH), np.int64)
+        return result, search.find_roots(*self._problem, modes, periods_s, layers, *work, result) > 0
+
+    @staticmethod
+    def _parted(result: Floats, any_missing: bool) -> tuple[Roots, Missing]:
+        missing = _NONE_MISSING
+        if any_missing:
             found = result[search.OUTCOME] == search.FOUND
             result, absent = result.compress(found, axis=1), result[: search.DECAY].compress(~found, axis=1)
-        period_s, mode, _, _, phase, group, q, ellipticity = result
-        numbers = absent[search.MODE : search.DECAY].astype(np.int64)
-        return (
-            Roots(mode.astype(np.int64), period_s, phase, group, q, ellipticity, result),
-            Missing(numbers[0], absent[search.PERIOD], _REASONS[numbers[1]]),
-        )
+            numbers = absent[search.MODE :].astype(np.int64)
+            missing = Missing(numbers[0], absent[search.PERIOD], _REASONS[numbers[1]])
+        mode, period_s = result[search.MODE].astype(np.int64), result[search.PERIOD]
+        velocities = result[search.PHASE_VELOCITY], result[search.GROUP_VELOCITY]
+        return Roots(mode, period_s, *velocities, result[search.Q], result[search.ELLIPTICITY], result), missing
 
     def kernels(self, roots: Roots) -> Floats:
         """Derivatives at fixed period, as [phase or group, property, root, layer]. vs moves vsv and vsh alike."""
         kernels = np.zeros((2, len(PROPERTIES), len(roots.mode), self._problem[0].shape[1]))
-        differentiate(*self._problem, roots.columns, self._layers, self._batches[0], self._kept, kernels)
+        work = self._layers, np.empty((BRACKET_ROWS, WIDTH)), _kept_for(self._layers)
+        differentiate(*self._problem, roots.columns, *work, kernels)
         return kernels
 
     def shapes(self, roots: Roots, depths_km: Floats | None) -> Iterator[tuple[Floats, Floats, Floats]]:

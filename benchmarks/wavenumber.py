@@ -2,7 +2,7 @@
 
 The job is every term of a moment tensor 12 km deep in a five-layer crust, at ten distances, for 1024 samples at 0.1 s.
 The misfit of each code is that of its worst distance, against our traces at a tolerance of 1e-5.
-PyGRT computes up to the Nyquist frequency, 5 Hz. A tolerance of 0.005 takes about that band, and the default 8 Hz.
+PyGRT computes up to the Nyquist frequency, 5 Hz. We go to 6.3 Hz at a tolerance of 0.005, and by default to 8 Hz.
 """
 
 import os

@@ -83,12 +83,18 @@ def rows_under(path: Path, text: str, headings: Headings) -> Iterator[tuple[int,
             fields += [""] * (len(names) - len(fields))
         if len(fields) != len(names):
             raise InputError(f"{path}, line {index + 1}: it has {len(fields)} values, under {len(names)} headings")
-        if not count and all(f"_{n}".endswith(f"_{plain_heading(f)}") for n, f in zip(names, fields, strict=True) if f):
-            continue  # a row that repeats the headings' units
+        if not count and _repeats_units(names, fields):
+            continue
         count += 1
         yield index + 1, fields
     if not count:
         raise InputError(f"{path}, line {start + 1}: no rows follow the headings")
+
+
+def _repeats_units(names: list[str], fields: list[str]) -> bool:
+    """A dash, or nothing, stands under a heading without a unit."""
+    units = [(name, unit) for name, field in zip(names, fields, strict=True) if (unit := plain_heading(field))]
+    return bool(units) and all(f"_{name}".endswith(f"_{unit}") for name, unit in units)
 
 
 def read_headed_table(

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None})
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SEPARATOR_HINT = re.compile(r"\Asep=.$", re.MULTILINE)  # Excel's
 # What a spreadsheet leaves in a cell whose formula failed. It must not pass for a comment.
 CELL_ERROR = r"#(?:N/A|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL)!|NAME\?|#{2,}(?=[,;\t]\s*[-.0-9]))"
@@ -22,7 +23,7 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, UTF-16 or, failing those, Windows-1252, with every line ending as a line feed."""
+    """UTF-8 or UTF-16, with any other byte read as Windows-1252, and every line ending as a line feed."""
     try:
         data = path.read_bytes()
     except (OSError, ValueError) as error:
@@ -31,9 +32,9 @@ def read_text(path: Path) -> str:
     if encoding == "utf-8" and 4 * data.count(0) > len(data):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "surrogateescape").translate(_WINDOWS_1252)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        raise InputError(f"{path} is not a text file, or is cut short") from None
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save a spreadsheet as CSV")
     return _SEPARATOR_HINT.sub("", re.sub(r"\r+\n|\r", "\n", text).translate(_PLAIN))

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import statistics
 import tarfile
 import zlib
@@ -11,9 +12,10 @@ from xml.etree import ElementTree
 
 from seisweep._errors import InputError
 from seisweep._formats.observed_dispersion.point import Branches, Point, checked_point, inverse
-from seisweep._formats.text import NumberReader, is_number, separator_of, split_fields
+from seisweep._formats.text import CELL_ERROR, NumberReader, is_number, separator_of, split_fields
 
 _LARGEST_SLOWNESS_S_M = 0.025  # a larger second column is taken for a velocity, which needs a heading
+_COMMENT = re.compile(rf'(^[ \t"]*| )(?!{CELL_ERROR})#.*')
 _MAX_XML_BYTES = 2**26
 
 
@@ -21,7 +23,7 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     """Every line from the first of numbers on, except comments."""
     started = False
     for line, content in enumerate(text.split("\n"), 1):
-        content = content.partition("#")[0] if " #" in content or content.lstrip(' \t"').startswith("#") else content
+        content = _COMMENT.sub("", content)
         fields = split_fields(content, separator_of(content))
         started = started or sum(map(is_number, fields[:3])) >= 2
         if started and fields:

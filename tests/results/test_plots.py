@@ -10,6 +10,7 @@ from results.conftest import SYNTH
 from seisweep import InputError, Model, SeisweepError, read_recordings
 
 ARRAY = Path(__file__).parents[2] / "examples" / "array"
+BLOCKS = ARRAY.with_name("blocks")
 WINDOW = {"band_hz": (0.5, 2), "despike": 8, "start_time": 15, "duration_s": 20}
 
 
@@ -180,3 +181,29 @@ def test_a_section_shows_observed_traces_on_the_scale_of_the_computed_ones(clien
     radial = observed.plot(overlay=observed).axes[1]
     for drawn, computed in zip(radial.lines, curves_in(radial), strict=True):
         np.testing.assert_allclose(drawn.get_xydata(), computed)
+
+
+def test_rays_are_drawn_over_the_blocks_that_they_cross(client):
+    found = client.rays(BLOCKS / "lens.toml", source_at=(0, 0, 30), receivers=[(0, 7, 0), (0, -7, 0)], section=True)
+    section, paths = found.tables["section"], found.tables["paths"]
+    east_km, depth_km = np.meshgrid(section["section_km"][0], section["z_km"])
+    expected = np.where(depth_km < 0, 0, np.where(np.hypot(east_km / 8, (depth_km - 15) / 4) < 1, 4.2, 6.0))
+    assert section["azimuth_deg"][0] == pytest.approx(90)
+    np.testing.assert_array_equal(np.stack(list(section["vp_km_s"])), expected)
+    side, above, _ = found.plot().axes
+    np.testing.assert_allclose(curves_in(side)[0], np.column_stack([paths["y_km"][0], paths["z_km"][0]]), atol=1e-6)
+    assert side.yaxis_inverted() and above.get_ylabel() == "North (km)"
+    np.testing.assert_array_equal(found.plot(kind="times").axes[0].collections[0].get_offsets()[:, 1], found["time_s"])
+
+
+def test_a_saved_call_of_rays_is_drawn_and_exported_for_paraview(cli, tmp_path):
+    import meshio
+
+    words = ["rays", BLOCKS / "lens.toml", "--source-at", "0,0,30", "--receivers", BLOCKS / "line.csv"]
+    rays = cli(*words, "--save", "results-rays", "--section", "--export", tmp_path / "a.vtk").rows
+    assert cli("export", "results-rays", tmp_path / "b.vtk").status == 0
+    for mesh in map(meshio.read, (tmp_path / "a.vtk", tmp_path / "b.vtk")):
+        assert len(mesh.points) - len(mesh.cells_dict["line"]) == len(rays)
+        assert mesh.point_data["time_s"].max() == pytest.approx(max(float(ray["time_s"]) for ray in rays))
+    assert cli("plot", "results-rays", tmp_path / "a.svg").status == 0
+    assert "towards 90°" in (tmp_path / "a.svg").read_text()

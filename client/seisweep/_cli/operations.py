@@ -68,7 +68,7 @@ def _run(command: Command, arguments: Arguments) -> None:
         name, kind = choose_kind(
             command.name, arguments.kind, [arguments.table] if arguments.table in tables else tables
         )
-        wanted.add(kind.table)
+        wanted |= {kind.table, kind.backdrop}
     elif arguments.kind or arguments.overlay or arguments.reduction_km_s is not None:
         raise InputError("the options of a figure need --plot FILE")
     exported = arguments.table or ("paths" if export_as == "vtk" else command.name)

@@ -47,6 +47,8 @@ def write_figure(table: Table, kind: str, arguments: Arguments) -> None:
 
 
 def _plot(arguments: Arguments) -> None:
+    from seisweep._table import Result
+
     arguments.plot = arguments.plot or Path(re.sub(r"^[.-]|[^\w.-]", "_", arguments.name) + ".png")
     check_figure_file(arguments.plot)
     with connected(arguments) as client:
@@ -56,8 +58,13 @@ def _plot(arguments: Arguments) -> None:
         stored = [status.operation]
         if status.cases_total == 1:
             stored += [field.name for field, value in request.ListFields() if value is True]
+            stored += ["paths"] if "section" in stored else []
         name, kind = choose_kind(status.operation, arguments.kind, ["cases"] if sweep.fit.only_misfits else stored)
-        write_figure(_rows(client, status, kind, arguments.where, sweep.HasField("fit")), name, arguments)
+        rows = _rows(client, status, kind, arguments.where, sweep.HasField("fit"))
+        if kind.backdrop and len(rows):
+            backdrop = client.query(status.name, table=kind.backdrop, where=f"case = {rows['case'][0]}")
+            rows = Result(rows, {kind.backdrop: backdrop})
+        write_figure(rows, name, arguments)
 
 
 def _rows(client: Client, status: SweepStatus, kind: Kind, where: str | None, fitted: bool) -> Table:

@@ -82,6 +82,7 @@ COMMANDS = (
             ),
             Option("details", "details", "add the table 'details': propagator, curvature and Green function"),
             Option("paths", "paths", "add the table 'paths': values along each ray"),
+            Option("section", "section", "add the paths and the table 'section': the model in their plane"),
             Option("fresnel-frequency", "fresnel_frequency_hz", "add Fresnel radii to the paths", "HZ", number),
             Option("surfaces", "surfaces", "add the table 'crossings': values at these surfaces", "NAMES", words),
             Option("derivatives", "derivatives", "add the table 'derivatives': of time by velocities and depths"),
@@ -110,6 +111,7 @@ class RaysMethods(Computing):
         tolerance: float | None = None,
         details: bool = False,
         paths: bool = False,
+        section: bool = False,
         fresnel_frequency_hz: float | None = None,
         surfaces: str | Sequence[str] | None = None,
         derivatives: bool = False,
@@ -118,7 +120,7 @@ class RaysMethods(Computing):
         """Rays in 3-D: a row for each that reaches a receiver, by receiver and time, or for each take-off direction.
 
         `receivers` is a file, a mapping of columns such as latitude_deg, or rows of x_km, y_km and z_km. `details`,
-        `paths` and `derivatives` fill the tables of those names in `Result.tables`, and `surfaces` fills "crossings".
+        `paths`, `section` and `derivatives` fill those tables in `Result.tables`, and `surfaces` fills "crossings".
         """
         fields = {
             "source_at": position_fields(source_at, "source_at"),
@@ -136,6 +138,7 @@ class RaysMethods(Computing):
             "tolerance": tolerance,
             "details": details,
             "paths": paths,
+            "section": section,
             "fresnel_frequency_hz": fresnel_frequency_hz,
             "surfaces": surfaces,
             "derivatives": derivatives,

@@ -50,6 +50,7 @@ def power(scene: Scene) -> None:
     panel.plot(np.radians(azimuth_deg), slowness_s_km, **_PEAK | {"color": "r"})
     panel.set_title(f"Peak: {slowness_s_km[0]:.4g} s/km from {azimuth_deg[0]:.1f}°")
     panel.set_rlabel_position((azimuth_deg[0] + 180) // 45 * 45 + 22.5)
+    panel.set_yticks([tick for tick in panel.get_yticks() if 0 < tick < 0.9 * slownesses[-1]])
     panel.tick_params(axis="y", labelcolor="w")
     panel.grid(color="w", alpha=0.3, linewidth=0.5)
     panel.set_xlabel("Back-azimuth; the radius is slowness (s/km)")

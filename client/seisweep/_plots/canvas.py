@@ -65,11 +65,14 @@ def logarithmic_if_wide(panel: Axes, values: NDArray[Any]) -> None:
         panel.xaxis.set_minor_formatter(NullFormatter())
 
 
-def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]], title: str | None = None) -> None:
-    """Beside the panels, where it hides nothing."""
+def legend(
+    figure: Figure, entries: Mapping[str, Mapping[str, Any]], title: str | None = None, below: bool = False
+) -> None:
+    """Beside or below the panels, where it hides nothing."""
     if entries:
         lines = [Line2D([], [], **style) for style in entries.values()]
-        figure.legend(lines, map(literal, entries), loc="outside right upper", title=title, ncols=1 + len(lines) // 26)
+        place: Any = "outside lower center" if below else "outside right upper"
+        figure.legend(lines, map(literal, entries), loc=place, title=title, ncols=2 if below else 1 + len(lines) // 26)
 
 
 @dataclass
@@ -174,5 +177,4 @@ class Ensemble:
             return
         panels = list(figure.axes)
         figure.colorbar(self._scale, ax=panels, label=name, shrink=0.8, aspect=30, pad=0.02)
-        if entries:
-            panels[0].legend([Line2D([], [], **style) for style in entries.values()], entries)
+        legend(figure, entries, below=True)

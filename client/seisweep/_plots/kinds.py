@@ -15,6 +15,7 @@ class Kind(NamedTuple):
     painter: str  # the module here and its function
     options: tuple[str, ...] = ()  # beside colour_by
     most_cases: int = 1
+    backdrop: str | None = None  # another table, drawn if it is there
 
 
 _ENSEMBLE = 400
@@ -35,6 +36,10 @@ KINDS = {
     "synth": {
         "section": Kind("synth", "seismograms.section", _TIMED, 30),
         "motion": Kind("synth", "seismograms.motion"),
+    },
+    "rays": {
+        "paths": Kind("paths", "rays.paths", backdrop="section"),
+        "times": Kind("rays", "rays.times", (), _ENSEMBLE),
     },
     "stack": {
         "power": Kind("scan", "arrays.power"),

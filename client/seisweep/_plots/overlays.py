@@ -14,7 +14,7 @@ from seisweep._operations import COMMANDS
 from seisweep._origin import Origin
 from seisweep._table import Table, from_message
 
-_NUMBERS = ("time_s", "distance_km", "distance_deg", "receiver", "uncertainty_s")
+_NUMBERS = ("time_s", "distance_km", "distance_deg", "receiver", "uncertainty_s", "amplitude")
 _NAMES = ("phase", "code")
 
 

@@ -21,7 +21,8 @@ _HALF_SPACE_SHOWN = 0.25  # of the depth to its top
 def against_depth(model: Model, bottom_km: float = 0.0) -> dict[str, NDArray[Any]]:
     """Columns to draw as lines. A half-space reaches at least `bottom_km`."""
     if model.kind not in ("profile", "layers"):
-        raise InputError(f"a model of {model.kind} has no profile to draw")
+        instead = "rays" if model.kind == "blocks" else "stack"
+        raise InputError(f"a model of {model.kind} has no profile to draw; `seisweep {instead} --plot` shows it")
     columns = dict(model.table)
     if model.kind == "profile":
         return columns

@@ -91,6 +91,8 @@ def _mark(panel: Axes, scene: Scene, levels: NDArray[Any], slowness_s_km: float,
     distances_km = picked_distances_km(picks, table)
     name = "phase" if "phase" in picks else "code"
     phases = list(groups(picks, name))
+    if "amplitude" in picks:  # the strongest get names
+        phases.sort(key=lambda phase: -np.sum(picks["amplitude"][phase[1]] * distances_km[phase[1]]))
     if len(phases) > len(COLOURS):
         phases[len(COLOURS) :] = [((None,), np.concatenate([members for _, members in phases[len(COLOURS) :]]))]
     entries = {}
@@ -99,7 +101,9 @@ def _mark(panel: Axes, scene: Scene, levels: NDArray[Any], slowness_s_km: float,
         times_s = picks["time_s"][members[pick]] - slowness_s_km * table["distance_km"][row]
         named = index < len(COLOURS)
         style: Any = {"color": colour(index) if named else "0.7", "marker": "|", "linestyle": "", "markersize": 9}
-        panel.plot(times_s, levels[row], **style | {"markersize": 40 if alone else 9}, scalex=False, zorder=1)
+        panel.plot(
+            times_s, levels[row], **style | {"markersize": 40 if alone else 9}, scalex=False, zorder=1 / (1 + index)
+        )
         if len(pick):
             entries[(word or "Arrivals") if named else "Others"] = style
     if not entries:

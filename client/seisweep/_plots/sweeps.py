@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from matplotlib.ticker import NullFormatter
 
 from seisweep._errors import InputError
 from seisweep._plots.canvas import Scene, label, with_unit
@@ -32,6 +33,7 @@ def misfit(scene: Scene) -> None:
         panel.set_ylabel("Misfit")
     if 0 < 30 * misfits.min() < misfits.max() < 1e6 * misfits.min():
         panels[0, 0].set_yscale("log")
+        panels[0, 0].yaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
 
 
 def models(scene: Scene) -> None:

@@ -12,6 +12,8 @@ from seisweep._plots.profiles import against_depth
 from seisweep._table import Table
 
 PICKED = {"color": "k", "marker": "+", "linestyle": "", "markersize": 5, "markeredgewidth": 0.8}
+RECEIVER: Any = {"color": "k", "marker": "v", "linestyle": "", "markersize": 3, "clip_on": False, "zorder": 5}
+SOURCE: Any = RECEIVER | {"marker": "*", "markerfacecolor": "gold", "markersize": 11, "zorder": 6}
 _EARTH_RADIUS_KM = 6371.0
 _WIDEST_FLAT_SECTION_DEG = 35.0
 _MOST_CURVES = 300
@@ -39,7 +41,7 @@ def picked_distances_km(picks: Table, table: Table) -> NDArray[np.float64]:
     return found
 
 
-def _style(index: int) -> dict[str, Any]:
+def line_style(index: int) -> dict[str, Any]:
     return {"color": colour(index), "linestyle": _DASHES[index // len(COLOURS) % len(_DASHES)]}
 
 
@@ -74,7 +76,9 @@ def curves(scene: Scene) -> None:
         phases.sort(key=lambda phase: (table["kind"][phase[1][0]] != "head", -np.mean(strength[phase[1]])))
         heads = [phase for phase in phases if table["kind"][phase[1][0]] == "head"]
         phases = [*heads[:3], *phases[len(heads) :], *heads[3:]]
-    named = {word: _style(index) for index, (word, _) in enumerate(phases[: len(COLOURS) * (4 if on_sphere else 1)])}
+    named = {
+        word: line_style(index) for index, (word, _) in enumerate(phases[: len(COLOURS) * (4 if on_sphere else 1)])
+    }
     faint = {"color": "0.75", "linewidth": 0.5}
 
     def lines(rows: Rows) -> list[Curve]:
@@ -108,14 +112,14 @@ def paths(scene: Scene) -> None:
     whole = reach_deg > _WIDEST_FLAT_SECTION_DEG or deepest_km > 0.3 * radius_km
     panel = scene.panels(1, 1, 5.6 if whole else 3.6, subplot_kw={"polar": whole})[0, 0]
     to_x = np.radians if whole else np.asarray
-    styles = {word: _style(index) for index, ((word,), _) in enumerate(groups(table, "phase"))}
+    styles = {word: line_style(index) for index, ((word,), _) in enumerate(groups(table, "phase"))}
     for row in table.rows():
         angles_deg, depths_km = row["path_distance_deg"], row["path_depth_km"]
         if abs((angles_deg[-1] - row["distance_deg"] + 180) % 360 - 180) > 1e-3:  # it comes the other way round
             angles_deg = -angles_deg
         panel.plot(to_x(angles_deg), depths_km, linewidth=0.7, **styles[row["phase"]])
-        panel.plot(to_x(angles_deg[-1]), depths_km[-1], "kv", markersize=3, clip_on=False, zorder=5)
-        panel.plot(0, depths_km[0], "*", color="gold", markeredgecolor="k", markersize=11, clip_on=False, zorder=6)
+        panel.plot(to_x(angles_deg[-1]), depths_km[-1], **RECEIVER)
+        panel.plot(0, depths_km[0], **SOURCE)
     span = np.linspace(0, 2 * np.pi, 361) if whole else np.array([-0.02, 1.02]) * (reach_deg or 1)
     _shells(panel, against_depth(model, radius_km), span)
     if whole:

@@ -47,7 +47,10 @@ def upgrade() -> None:
         **dict.fromkeys(("e1_x", "e1_y", "e1_z", "speed_km_s"), "array"),
         fresnel_major_km="array?",
         fresnel_minor_km="array?",
+        section_km="array?",
     )
+    arrays = dict.fromkeys(("section_km", "block", "vp_km_s", "vs_km_s"), "array")
+    create_result_table("rays_section", azimuth_deg="real", z_km="real", **arrays)
     create_result_table("rays_crossings", ray="integer", surface="text", **state)
     create_result_table(
         "rays_derivatives",

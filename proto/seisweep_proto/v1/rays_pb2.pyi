@@ -44,6 +44,7 @@ class Rays(_message.Message):
     FRESNEL_FREQUENCY_HZ_FIELD_NUMBER: _builtins.int
     SURFACES_FIELD_NUMBER: _builtins.int
     DERIVATIVES_FIELD_NUMBER: _builtins.int
+    SECTION_FIELD_NUMBER: _builtins.int
     order: _builtins.int
     """Also trace every wave that arises from these by up to this many more reflections and conversions, 0 to 4."""
     receivers_on: _builtins.str
@@ -66,6 +67,8 @@ class Rays(_message.Message):
     """Add to the paths the radii of the first Fresnel zone at this frequency."""
     derivatives: _builtins.bool
     """Add the table "derivatives": those of each time by the model's velocities and surfaces."""
+    section: _builtins.bool
+    """Add the paths, and the table "section": the model in the vertical plane that the rays follow."""
     @_builtins.property
     def wave(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Wave codes, such as "P" or "P reflected at moho as S". Default: P."""
@@ -115,10 +118,11 @@ class Rays(_message.Message):
         fresnel_frequency_hz: _builtins.float | None = ...,
         surfaces: _abc.Iterable[_builtins.str] | None = ...,
         derivatives: _builtins.bool = ...,
+        section: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_fresnel_frequency_hz", b"_fresnel_frequency_hz", "_max_time_s", b"_max_time_s", "_source_points", b"_source_points", "_tolerance", b"_tolerance", "fresnel_frequency_hz", b"fresnel_frequency_hz", "max_time_s", b"max_time_s", "receivers", b"receivers", "source_at", b"source_at", "source_points", b"source_points", "source_to", b"source_to", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fresnel_frequency_hz", b"_fresnel_frequency_hz", "_max_time_s", b"_max_time_s", "_source_points", b"_source_points", "_tolerance", b"_tolerance", "azimuths_deg", b"azimuths_deg", "derivatives", b"derivatives", "details", b"details", "earth", b"earth", "fresnel_frequency_hz", b"fresnel_frequency_hz", "max_time_s", b"max_time_s", "order", b"order", "paths", b"paths", "receivers", b"receivers", "receivers_on", b"receivers_on", "source_at", b"source_at", "source_points", b"source_points", "source_surface", b"source_surface", "source_to", b"source_to", "surfaces", b"surfaces", "takeoffs_deg", b"takeoffs_deg", "tolerance", b"tolerance", "wave", b"wave"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fresnel_frequency_hz", b"_fresnel_frequency_hz", "_max_time_s", b"_max_time_s", "_source_points", b"_source_points", "_tolerance", b"_tolerance", "azimuths_deg", b"azimuths_deg", "derivatives", b"derivatives", "details", b"details", "earth", b"earth", "fresnel_frequency_hz", b"fresnel_frequency_hz", "max_time_s", b"max_time_s", "order", b"order", "paths", b"paths", "receivers", b"receivers", "receivers_on", b"receivers_on", "section", b"section", "source_at", b"source_at", "source_points", b"source_points", "source_surface", b"source_surface", "source_to", b"source_to", "surfaces", b"surfaces", "takeoffs_deg", b"takeoffs_deg", "tolerance", b"tolerance", "wave", b"wave"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__fresnel_frequency_hz: _TypeAlias = _typing.Literal["fresnel_frequency_hz"]  # noqa: Y015
     _WhichOneofArgType__fresnel_frequency_hz: _TypeAlias = _typing.Literal["_fresnel_frequency_hz", b"_fresnel_frequency_hz"]  # noqa: Y015

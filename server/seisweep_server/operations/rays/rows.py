@@ -15,6 +15,7 @@ from seisweep_kernels.rays3d.tracing import KEEP_ALL, KEEP_CROSSINGS
 from seisweep_proto.v1.rays_pb2 import Rays
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations.rays import scene, tables
+from seisweep_server.operations.rays.section import add_section
 from seisweep_server.operations.rays.survey import Bundle, Missing, Survey
 
 _Columns = dict[str, Any]
@@ -46,6 +47,8 @@ def tables_of(survey: Survey, request: Rays) -> dict[str, _Columns]:
         table = _joined(pieces)
         order = np.argsort(table["ray"], kind="stable")
         result[name] = {column: values[order] for column, values in table.items()}
+    if request.section and len(main["time_s"]):
+        add_section(survey.tracer.structure, result)
     return result
 
 
@@ -143,7 +146,7 @@ def _along(survey: Survey, bundle: Bundle, rays: Integers, request: Rays) -> dic
             **_state(structure.frame, met),
             **_strengths(survey, bundle.starts[owners], met),
         }
-    wants_paths = request.paths or request.HasField("fresnel_frequency_hz")
+    wants_paths = request.paths or request.section or request.HasField("fresnel_frequency_hz")
     if not (wants_paths or request.derivatives):
         return result
     starts = bundle.starts.copy()

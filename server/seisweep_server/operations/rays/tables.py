@@ -56,7 +56,12 @@ TABLES = {
         Column("wave", Kind.TEXT),
         *(Column(column.name, Kind.ARRAY, column.nullable) for column in _STATE if column.name != "amplitude_m_n"),
         *(Column(name, Kind.ARRAY) for name in (*E1, "speed_km_s")),
-        *(Column(name, Kind.ARRAY, nullable=True) for name in FRESNEL),
+        *(Column(name, Kind.ARRAY, nullable=True) for name in (*FRESNEL, "section_km")),
+    ),
+    "section": (
+        Column("azimuth_deg"),
+        Column("z_km"),
+        *(Column(name, Kind.ARRAY) for name in ("section_km", "block", "vp_km_s", "vs_km_s")),
     ),
     "crossings": (_RAY, Column("surface", Kind.TEXT), *_STATE),
     "derivatives": (

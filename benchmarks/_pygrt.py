@@ -13,7 +13,7 @@ from pygrt.cli import find_grt
 from seisweep_kernels.signals.time_functions import Hann
 
 DAMPING = 1.75  # times pi over the record's length
-TUNING = ("-K+k4+f+s1.05", "-Cn", "-L5.2", "-P1", "-s")
+TUNING = ("-K+k4+f+s1.05", "-Cn", "-P1", "-s")
 
 
 def pygrt_traces(

@@ -23,6 +23,7 @@ from seisweep_kernels.layered.rays.arrivals import Arrivals
 from seisweep_kernels.layered.rays.response import ACROSS
 from seisweep_kernels.signals.spectra import FrequencyGrid
 from seisweep_kernels.signals.time_functions import TimeFunction
+from seisweep_kernels.threads import in_parts
 
 _TIME, _T_STAR, _LEAD, _FALL = range(4)  # the columns of `timings`; a ray that is no head wave has a fall of 0
 _STEPS_PER_RADIAN, _LAST_RADIAN = 32, 128
@@ -89,11 +90,21 @@ class RaySum:
         timings = np.column_stack([found.time_s[row], found.t_star_s[row], lead_s, fall_s[row]])
         traces = np.zeros((place_count, len(mixtures), self._sample_count))
         bounds = np.searchsorted(found.place[row], np.arange(place_count + 1))
-        for place in np.flatnonzero(np.diff(bounds)):
-            rows, sums = slice(*bounds[place : place + 2]), aligned_zeros(len(omega) // WIDTH, len(mixtures), 2, WIDTH)
-            _add_spectra(timings[rows], amplitudes[rows], omega, advance, _quadrature_shares(), np.zeros(WIDTH), sums)
-            spectra = (sums[:, :, 0] + 1j * sums[:, :, 1]).swapaxes(0, 1).reshape(len(mixtures), -1)
-            traces[place] = self._in_time(spectra[:, : len(pulse)] * pulse, derivative)
+        reached = np.flatnonzero(np.diff(bounds))
+
+        def add_distances(part: slice) -> None:
+            for place in reached[part]:
+                rows, sums = (
+                    slice(*bounds[place : place + 2]),
+                    aligned_zeros(len(omega) // WIDTH, len(mixtures), 2, WIDTH),
+                )
+                _add_spectra(
+                    timings[rows], amplitudes[rows], omega, advance, _quadrature_shares(), np.zeros(WIDTH), sums
+                )
+                spectra = (sums[:, :, 0] + 1j * sums[:, :, 1]).swapaxes(0, 1).reshape(len(mixtures), -1)
+                traces[place] = self._in_time(spectra[:, : len(pulse)] * pulse, derivative)
+
+        in_parts(add_distances, len(reached))
         return traces
 
     def _in_time(self, spectra: NDArray[np.complex128], derivative: int) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -48,6 +49,7 @@ def check(request: Synth) -> None:
 def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     from seisweep_kernels.layered.cagniard.summation import near_axis_km
     from seisweep_kernels.layered.elementary import families_of
+    from seisweep_kernels.threads import in_parts
 
     if model.has_loss and not setup.elastic:
         raise InvalidFieldError("elastic", "the method cagniard has no attenuation: set this to ignore the model's Q")
@@ -63,20 +65,16 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
         raise InvalidFieldError("distances_km", f"{what} is infinite at distance 0; the least is {least_km:.3g} km")
 
     motion, ends_s = np.zeros((len(places), 3, setup.sample_count)), np.full((len(distances_km), 2), np.inf)
-    for family in families_of(setup.source):
-        for place, distance_km in enumerate(distances_km):
-            key = key_of(
-                "cagniard",
-                *slabs,
-                family,
-                request.layered.SerializeToString(),
-                settings.most_work,
-                distance_km,
-                setup=setup,
-            )
-            traces, own_ends_s = recent.get(key, _greens_functions(slabs, family, distance_km, cell_s, settings, setup))
+    inputs = ("cagniard", *slabs, request.layered.SerializeToString(), settings.most_work)
+
+    def add_distances(part: slice) -> None:
+        for place, family in itertools.product(range(part.start, part.stop), families_of(setup.source)):
+            results = _greens_functions(slabs, family, distances_km[place], cell_s, settings, setup)
+            traces, own_ends_s = recent.get(key_of(*inputs, family, distances_km[place], setup=setup), results)
             add_mixed(motion, traces[None], places - place, family, setup)
             ends_s[place] = np.minimum(ends_s[place], own_ends_s)
+
+    in_parts(add_distances, len(distances_km))
     notes = [
         Note(receiver, reason)
         for receiver, place in enumerate(places)

@@ -43,14 +43,16 @@ class Page:
     last_key: list[Any] | None  # where the next page starts; None on the last
 
 
-def _same_case(one: Any, other: Any) -> Any:
-    return (one.c.job_id == other.c.job_id) & (one.c.case_index == other.c.case_index)
+def _same_case(one: Any, other: Any, first_case: int) -> Any:
+    """Without the bound, PostgreSQL may merge the tables by reading one from its start for every page."""
+    same = (one.c.job_id == other.c.job_id) & (one.c.case_index == other.c.case_index)
+    return same & (one.c.case_index >= first_case) if first_case else same
 
 
 class _View:
-    """One of a job's tables with the values of its axes beside each row."""
+    """One of a job's tables with the values of its axes beside each row, for pages from `first_case` on."""
 
-    def __init__(self, database: Database, job: Job, sweep: sweep_pb2.Sweep, name: str) -> None:
+    def __init__(self, database: Database, job: Job, sweep: sweep_pb2.Sweep, name: str, first_case: int) -> None:
         scores = SCORE_COLUMNS if sweep.HasField("fit") else ()
         declared = operations.module_of(job.operation).TABLES | {"cases": (*_CASE_COLUMNS, *scores)}
         if sweep.fit.only_misfits and name != "cases":
@@ -62,14 +64,15 @@ class _View:
         self.columns = {"case": (Column("case", Kind.INTEGER), table.c.case_index)}
         for axis in sweep.axes:
             values = schema.case_values.alias()
-            self.source = self.source.outerjoin(values, _same_case(values, table) & (values.c.axis == axis.name))
+            of_row = _same_case(values, table, first_case) & (values.c.axis == axis.name)
+            self.source = self.source.outerjoin(values, of_row)
             kind, cell = (Kind.TEXT, values.c.text) if axis.HasField("texts") else (Kind.REAL, values.c.number)
             self.columns[axis.name] = Column(axis.name, kind), cell
         for column in declared[name]:
             self.columns.setdefault(column.name, (column, table.c[column.name]))
         if scores and name != "cases":
             cases = schema.cases
-            self.source = self.source.outerjoin(cases, _same_case(cases, table))
+            self.source = self.source.outerjoin(cases, _same_case(cases, table, first_case))
             self.columns["misfit"] = scores[0], cases.c.misfit
         for column, cell in list(self.columns.values()):
             if column.kind is Kind.TEXT:
@@ -148,7 +151,8 @@ def read_page(
 ) -> Page:
     """A page starts after a row, not at an offset, so it repeats nothing while the sweep is still adding rows."""
     name = request.table or ("cases" if sweep.fit.only_misfits else job.operation)
-    view = _View(database, job, sweep, name)
+    first_case = after[0] if after and not request.sort and isinstance(after[0], int) else 0
+    view = _View(database, job, sweep, name, first_case)
     chosen = [view.find("columns", column, scalar=False) for column in dict.fromkeys(request.columns or view.columns)]
     keys = view.sort_keys(request.sort)
     query = sa.select(*(cell.label(None) for _, cell in chosen), *(cell.label(None) for cell, _ in keys))

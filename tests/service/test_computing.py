@@ -1,13 +1,14 @@
 """Cases and calls that crash, overrun or are no longer wanted, and whose turn it is: all on one real server."""
 
 import itertools
+import signal
 
 import grpc
 import pytest
 
 import seisweep
 from seisweep_proto.v1 import modelling_service_pb2, sweep_service_pb2
-from service.processes import Lab, eventually, has_ended
+from service.processes import PATIENCE_S, Lab, eventually, has_ended
 from service.samples import period_sweep, planet, rows_of, sweep
 
 CASES = 400
@@ -19,7 +20,10 @@ def running(tmp_path_factory, compiled):
     server = lab.serve(lab.folder / "sweeps.db", "--limit", "calls=4")
     with seisweep.connect(server.address) as client:
         yield lab, server, client
+    server.popen.terminate()
+    server.popen.wait()
     lab.close()
+    assert "never retrieved" not in server.log.read_text()
 
 
 @pytest.fixture
@@ -79,15 +83,17 @@ def test_cancelling_a_sweep_ends_the_process_that_computes_it(scene, name):
 def test_a_deadline_or_a_client_that_goes_ends_a_direct_call(scene):
     lab, server, client = scene
     client.dispersion(planet(), periods_s=30)
-    lab.script({100: "spin", 101: "spin"})
+    lab.script({100: "spin", 101: "spin", 102: "spin"})
     with seisweep.connect(server.address, timeout_s=3) as hasty, pytest.raises(seisweep.ServerError, match="time"):
         hasty.dispersion(planet(), periods_s=100)
     pid = dict(lab.computed())[100]
     eventually(lambda: pid not in [child.pid for child in server.family()])
-    command = lab.start("seisweep", "dispersion", "prem", "--periods", 101, "--server", server.address)
-    runner = lab.process_computing(101)
-    command.kill()
-    eventually(lambda: has_ended(runner))
+    for period, ending, status in ((101, signal.SIGKILL, -signal.SIGKILL), (102, signal.SIGINT, 130)):
+        command = lab.start("seisweep", "dispersion", "prem", "--periods", period, "--server", server.address)
+        runner = lab.process_computing(period)
+        command.popen.send_signal(ending)
+        assert command.popen.wait(PATIENCE_S) == status
+        eventually(lambda: has_ended(runner))  # noqa: B023
 
 
 def test_a_direct_call_that_crashes_leaves_the_server_up(scene):

@@ -51,7 +51,7 @@ def main(words: Sequence[str] | None = None) -> int:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # no child uses gRPC, and its handlers can abort one
     if words is None:  # searching the libraries' objects for garbage would take a quarter of a short command's time
-        gc.set_threshold(100_000)
+        gc.set_threshold(30_000, 3, 3)
         atexit.register(gc.freeze)
     logging.basicConfig(format="seisweep: %(message)s")
     try:

@@ -36,7 +36,7 @@ class Ticket:
     workers: frozenset[str] | None  # those that may run it; None for any
 
     def withdraw(self) -> None:
-        self.answer.cancel()
+        """This ends `answer` too. To cancel that instead would leave Dask's own tasks to log a trace."""
         self.future.release()
 
 

@@ -186,8 +186,8 @@ class Client(OperationMethods, SweepMethods):
         origin = Origin.of_call(request.operation, given, self)
         with self._connection.calling(given):
             for response in cancelling(self._connection.modelling.Compute(request, timeout=self._timeout_s)):
-                name = response.table.name
-                pieces.setdefault(name, []).append(from_message(response.table, origin.of_table(name)))
+                for table in response.tables:
+                    pieces.setdefault(table.name, []).append(from_message(table, origin.of_table(table.name)))
         tables = {name: joined(parts) for name, parts in pieces.items()}
         return Result(tables.pop(operation), tables)
 

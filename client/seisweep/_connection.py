@@ -39,6 +39,7 @@ def cancelling(stream: Any) -> Iterator[Any]:
 def _open_channel(address: str, tls_ca: str | os.PathLike[str] | None, has_token: bool) -> grpc.Channel:
     target = address.removeprefix(_TLS)
     options = [*MESSAGE_SIZE_OPTIONS, *KEEPALIVE_OPTIONS, ("grpc.enable_http_proxy", int(not is_loopback(target)))]
+    options.append(("SingleThreadedUnaryStream", 1))  # or else each direct call starts a thread
     if tls_ca or address.startswith(_TLS):
         try:
             authority = Path(tls_ca).read_bytes() if tls_ca else None

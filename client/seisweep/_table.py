@@ -162,6 +162,8 @@ def from_message(message: table_pb2.Table, origin: Origin | None = None) -> Tabl
 def joined(tables: Iterable[Table]) -> Table:
     """At least one table, all with the same columns, one after another."""
     pieces = list(tables)
+    if len(pieces) == 1:
+        return pieces[0]
     columns = {}
     for name in pieces[0]:
         parts = [piece[name] for piece in pieces]

@@ -106,13 +106,15 @@ def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Ta
     for column in columns:
         cells = rows[column.name]
         message = table.columns.add(name=column.name)
+        holder = getattr(message, column.kind.value)
+        holder.SetInParent()
+        if not len(cells):
+            continue
         if column.nullable:
             null = np.isnan(cells) if column.kind is Kind.REAL else np.array([cell is None for cell in cells], bool)
             extend_numbers(message, "null_rows", np.flatnonzero(null))
             cells = cells.copy()
             cells[null] = {Kind.TEXT: "", Kind.ARRAY: None}.get(column.kind, 0)
-        holder = getattr(message, column.kind.value)
-        holder.SetInParent()
         if column.kind is Kind.ARRAY:
             holder.values.extend(pack_array(() if array is None else array) for array in cells)
         elif column.kind is Kind.TEXT:
@@ -124,6 +126,9 @@ def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Ta
 
 def to_messages(name: str, columns: Sequence[Column], rows: Rows) -> Iterator[table_pb2.Table]:
     """The table in pieces of about a megabyte; at least one, so that an empty table still shows its columns."""
+    if table_bytes(columns, rows) <= _PIECE_BYTES:
+        yield to_message(name, columns, rows)
+        return
     piece = np.cumsum(_row_bytes(columns, rows)) // _PIECE_BYTES
     starts = [0, *(np.flatnonzero(np.diff(piece)) + 1), row_count(rows)]
     for start, end in itertools.pairwise(starts):

@@ -27,7 +27,7 @@ from seisweep_proto.v1 import operation_pb2 as seisweep__proto_dot_v1_dot_operat
 from seisweep_proto.v1 import table_pb2 as seisweep__proto_dot_v1_dot_table__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)seisweep_proto/v1/modelling_service.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\x1a!seisweep_proto/v1/operation.proto\x1a\x1dseisweep_proto/v1/table.proto\"u\n\x0e\x43omputeRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\x12)\n\toperation\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Operation\x12\x0f\n\x07save_as\x18\x03 \x01(\t\"4\n\x0f\x43omputeResponse\x12!\n\x05table\x18\x01 \x01(\x0b\x32\x12.seisweep.v1.Table2Z\n\x10ModellingService\x12\x46\n\x07\x43ompute\x12\x1b.seisweep.v1.ComputeRequest\x1a\x1c.seisweep.v1.ComputeResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)seisweep_proto/v1/modelling_service.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\x1a!seisweep_proto/v1/operation.proto\x1a\x1dseisweep_proto/v1/table.proto\"u\n\x0e\x43omputeRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.seisweep.v1.ModelSource\x12)\n\toperation\x18\x02 \x01(\x0b\x32\x16.seisweep.v1.Operation\x12\x0f\n\x07save_as\x18\x03 \x01(\t\"5\n\x0f\x43omputeResponse\x12\"\n\x06tables\x18\x01 \x03(\x0b\x32\x12.seisweep.v1.Table2Z\n\x10ModellingService\x12\x46\n\x07\x43ompute\x12\x1b.seisweep.v1.ComputeRequest\x1a\x1c.seisweep.v1.ComputeResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,7 +37,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_COMPUTEREQUEST']._serialized_start=155
   _globals['_COMPUTEREQUEST']._serialized_end=272
   _globals['_COMPUTERESPONSE']._serialized_start=274
-  _globals['_COMPUTERESPONSE']._serialized_end=326
-  _globals['_MODELLINGSERVICE']._serialized_start=328
-  _globals['_MODELLINGSERVICE']._serialized_end=418
+  _globals['_COMPUTERESPONSE']._serialized_end=327
+  _globals['_MODELLINGSERVICE']._serialized_start=329
+  _globals['_MODELLINGSERVICE']._serialized_end=419
 # @@protoc_insertion_point(module_scope)

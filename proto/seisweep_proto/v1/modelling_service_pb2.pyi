@@ -3,8 +3,10 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 from seisweep_proto.v1 import model_pb2 as _model_pb2
 from seisweep_proto.v1 import operation_pb2 as _operation_pb2
 from seisweep_proto.v1 import table_pb2 as _table_pb2
@@ -59,19 +61,19 @@ class ComputeResponse(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    TABLE_FIELD_NUMBER: _builtins.int
+    TABLES_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def table(self) -> _table_pb2.Table:
-        """Further rows of the table of this name."""
+    def tables(self) -> _containers.RepeatedCompositeFieldContainer[_table_pb2.Table]:
+        """For each, further rows of the table of that name."""
 
     def __init__(
         self,
         *,
-        table: _table_pb2.Table | None = ...,
+        tables: _abc.Iterable[_table_pb2.Table] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["table", b"table"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["table", b"table"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["tables", b"tables"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

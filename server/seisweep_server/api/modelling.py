@@ -15,6 +15,8 @@ from seisweep_server.sweeps.chunk import CaseResult, gather
 from seisweep_server.sweeps.plan import Plan
 from seisweep_server.tables import to_messages
 
+_SMALL_BYTES = 2**16  # smaller pieces share a response: to send one costs more than a small call's computing
+
 
 class ModellingServicer:
     def __init__(self, store: Store, limits: Limits, direct: DirectCalls) -> None:
@@ -34,6 +36,11 @@ class ModellingServicer:
             sweep = sweep_pb2.Sweep(name=request.save_as, model=source, operation=request.operation)
             plan = Plan(sweep, {model.hash: model} if model else {})
             self._store.jobs.create(plan, call.caller, finished=gather(plan, 0, [CaseResult([], tables)]))
+        response = pb.ComputeResponse()
         for table, columns in operations.module_of(name).TABLES.items():
             for piece in to_messages(table, columns, tables[table]):
-                yield pb.ComputeResponse(table=piece)
+                if response.ByteSize() > _SMALL_BYTES:
+                    yield response
+                    response = pb.ComputeResponse()
+                response.tables.append(piece)
+        yield response

@@ -1,7 +1,10 @@
 """The synthetic models of tests/data/rays-3d, and ways to build others."""
 
+from pathlib import Path
+
 import numpy as np
 
+import seisweep
 from seisweep_kernels.earth.blocks import Block, Blocks, Polynomial, Property, Sphere, Surface
 from seisweep_kernels.earth.coordinates import unit
 from seisweep_kernels.rays3d import records
@@ -28,6 +31,7 @@ def two_sided(shape, negative, positive, **more):
     return model(block("near", negative, [(0, -1)]), block("far", positive, [(0, 1)]), face=shape, **more)
 
 
+EXAMPLES = Path(__file__).parent.parent / "examples" / "blocks"
 SADDLE = Polynomial.of(constant=-4, x=-0.1, y=0.15, z=1, xx=0.04, xy=0.03, yy=-0.025)
 CURVED = model(
     block("near", linear(3, 0.05, -0.03, 0.1), [(0, -1)], vs=linear(1.7, 0.02, 0.03, 0.05)),
@@ -61,3 +65,23 @@ def shoot(blocks, code, place, directions, time_s=np.inf, e1=None, **options):
     """The last records of rays."""
     structure, code = Structure(blocks), WaveCode.parse(code)
     return Tracer(structure, **options).trace(starts(structure, place, directions, time_s, e1, code.first), code)
+
+
+def described(blocks, surfaces=None, half_km=50.0, **more):
+    """A model as a user writes it."""
+    bounds = {axis: [-half_km, half_km] for axis in ("x_km", "y_km", "z_km")}
+    return seisweep.Model.blocks({"bounds": bounds, "surfaces": surfaces or {}, "blocks": blocks, **more})
+
+
+def solid(vp, **more):
+    return {"vp_km_s": vp, "vs_km_s": {"tied_to": "vp", "factor": 3**-0.5}, "density_g_cm3": 2.7, **more}
+
+
+def green_tensors(result):
+    details = result.tables["details"]
+    parts = [[details[f"green_{i}{j}_real_m_n"] + 1j * details[f"green_{i}{j}_imag_m_n"] for j in "xyz"] for i in "xyz"]
+    return np.moveaxis(parts, -1, 0)
+
+
+def vectors(table, pattern="{}_km"):
+    return np.stack([table[pattern.format(axis)] for axis in "xyz"], axis=-1)

@@ -1,13 +1,11 @@
 """`rays` through the command line, the client and sweeps."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import seisweep
+from block_models import EXAMPLES
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "blocks"
 GRADIENT = np.array([0.02, -0.01, 0.1])
 
 

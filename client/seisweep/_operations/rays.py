@@ -46,6 +46,16 @@ def receiver_fields(given: ReceiversLike) -> Mapping[str, Any]:
         raise InputError("receivers: must be a file, columns by name, or rows of x_km, y_km and z_km") from None
 
 
+def scene_fields(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Python's keywords as fields: positions, receivers and wave codes are converted, and the rest kept."""
+    fields = {name: value for name, value in keywords.items() if value is not None}
+    for name in fields.keys() & {"source_at", "source_to"}:
+        fields[name] = position_fields(fields[name], name)
+    for name in fields.keys() & {"wave", "surfaces"}:
+        fields[name] = words(fields[name]) if isinstance(fields[name], str) else fields[name]
+    return fields | ({"receivers": receiver_fields(fields["receivers"])} if "receivers" in fields else {})
+
+
 SCENE_OPTIONS = (
     Option(
         "source-at", "source_at", "in the coordinates of the receivers, or else of the model", "X,Y,Z", position_fields
@@ -123,15 +133,15 @@ class RaysMethods(Computing):
         `paths`, `section` and `derivatives` fill those tables in `Result.tables`, and `surfaces` fills "crossings".
         """
         fields = {
-            "source_at": position_fields(source_at, "source_at"),
-            "receivers": None if receivers is None else receiver_fields(receivers),
+            "source_at": source_at,
+            "receivers": receivers,
             "receivers_on": receivers_on,
-            "wave": words(wave) if isinstance(wave, str) else wave,
+            "wave": wave,
             "order": order,
             "takeoffs_deg": takeoffs_deg,
             "azimuths_deg": azimuths_deg,
             "max_time_s": max_time_s,
-            "source_to": None if source_to is None else position_fields(source_to, "source_to"),
+            "source_to": source_to,
             "source_points": source_points,
             "source_surface": source_surface,
             "earth": earth,
@@ -143,4 +153,4 @@ class RaysMethods(Computing):
             "surfaces": surfaces,
             "derivatives": derivatives,
         }
-        return self._compute("rays", model, fields, save_as)
+        return self._compute("rays", model, scene_fields(fields), save_as)

@@ -11,6 +11,7 @@ from seisweep._errors import InputError, unknown_word
 from seisweep._notation import number, numbers
 from seisweep._operations import synth_blocks, synth_layered, synth_modes
 from seisweep._operations.command import Command, Computing, ModelLike, Option
+from seisweep._operations.rays import scene_fields
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -188,4 +189,6 @@ class SynthMethods(Computing):
             if family is None:
                 raise TypeError(f"synth() got an unexpected keyword argument {keyword!r}")
             fields.setdefault(family, {})[keyword] = value
+        if "blocks" in fields:
+            fields["blocks"] = scene_fields(fields["blocks"])
         return self._compute("synth", model, fields, save_as)

@@ -100,6 +100,12 @@ class Frame:
         arc = distances_km[:, None] / self.radius_km
         return (self.radius_km - depth_km) * (np.cos(arc) * -self.local_axes(origin)[2] + np.sin(arc) * away)
 
+    def onward(self, origin: Floats, distances_km: Floats, azimuths_deg: Floats) -> Floats:
+        """The level directions, away from a place, at distances along the surface from it."""
+        axes = self.local_axes(origin)
+        arc = distances_km[:, None] * (0 if self.is_flat else 1 / self.radius_km)
+        return np.cos(arc) * (heading(90.0, azimuths_deg) @ axes) + np.sin(arc) * axes[2]
+
     def bearings(self, origin: Floats, places: Floats) -> tuple[Floats, Floats]:
         """The distances along the surface and the azimuths of places."""
         axes = self.local_axes(origin)

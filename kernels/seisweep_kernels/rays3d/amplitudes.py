@@ -4,9 +4,10 @@ import numpy as np
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.rays3d import records as r
-from seisweep_kernels.rays3d.sites import Complexes, Sites, plane_waves
+from seisweep_kernels.rays3d.sites import Sites, plane_waves
 from seisweep_kernels.rays3d.structure import Structure
 from seisweep_kernels.signals.sources import PointSource
+from seisweep_kernels.signals.time_functions import Complexes
 
 _METRES_PER_NEWTON = 1e-12  # from km, km/s and g/cm3
 _KM_PER_METRE = 1e-3
@@ -49,7 +50,7 @@ def _source_waves(structure: Structure, source: Sites, starts: Floats) -> tuple[
     return -motions if wave == r.P_WAVE else motions, slownesses
 
 
-def radiation(structure: Structure, site: Sites, starts: Floats, source: PointSource) -> Complexes:
+def _radiation(structure: Structure, site: Sites, starts: Floats, source: PointSource) -> Complexes:
     """In N, by ray and component: what a force gives, or what a moment tensor gives for a rate of 1/s."""
     motions, slownesses = _source_waves(structure, site, starts)
     axes = structure.frame.local_axes(site.places[0])
@@ -57,11 +58,20 @@ def radiation(structure: Structure, site: Sites, starts: Floats, source: PointSo
     return np.einsum("nwci,nwi->nc", motions, forces)
 
 
-def ground_motions(structure: Structure, receivers: Sites, ends: Floats) -> Complexes:
-    """North, east and down, by ray and component, with what a boundary at the receiver adds."""
-    cells, wave = r.cells_of(ends), int(ends[0, r.WAVE])
-    motions = plane_waves(structure, receivers, cells, r.ray_axes(ends), wave)[0].sum(axis=1)
-    return motions @ structure.frame.local_axes(receivers.places).mT
+def _ground_motions(structure: Structure, receivers: Sites, ends: Floats) -> Complexes:
+    """In space, by ray and component, with what a boundary at the receiver adds."""
+    return plane_waves(structure, receivers, r.cells_of(ends), r.ray_axes(ends), int(ends[0, r.WAVE]))[0].sum(axis=1)
+
+
+def displacements(
+    structure: Structure, site: Sites, receivers: Sites, starts: Floats, ends: Floats, source: PointSource
+) -> Complexes:
+    """In m, as vectors in space, for a |det Q2| of 1. The rays must be of one wave code."""
+    if not len(ends):
+        return np.zeros((0, 3), complex)
+    components = np.einsum("nij,nj->ni", reduced_amplitudes(ends), _radiation(structure, site, starts, source))
+    components *= green_factors(structure, starts, ends)[:, None]
+    return np.einsum("nc,nci->ni", components, _ground_motions(structure, receivers, ends))
 
 
 def green_tensors(structure: Structure, source: Sites, receivers: Sites, starts: Floats, ends: Floats) -> Complexes:
@@ -72,4 +82,5 @@ def green_tensors(structure: Structure, source: Sites, receivers: Sites, starts:
     forces = _source_waves(structure, source, starts)[0].sum(axis=1) @ structure.frame.local_axes(source.places).mT
     spreading = det_q2(ends)
     factors = green_factors(structure, starts, ends) / np.sqrt(np.where(spreading > 0, spreading, np.nan))
-    return ground_motions(structure, receivers, ends).mT @ reduced_amplitudes(ends) @ forces * factors[:, None, None]
+    motions = structure.frame.local_axes(receivers.places) @ _ground_motions(structure, receivers, ends).mT
+    return motions @ reduced_amplitudes(ends) @ forces * factors[:, None, None]

@@ -19,7 +19,7 @@ from seisweep_kernels.rays3d.sites import Sites
 from seisweep_kernels.rays3d.sources import point_source
 from seisweep_kernels.rays3d.splines import WIDTH
 from seisweep_kernels.rays3d.structure import BLOCK, Structure
-from seisweep_kernels.rays3d.tracer import Tracer
+from seisweep_kernels.rays3d.tracer import Tracer, in_batches
 from seisweep_kernels.rays3d.tracing import KEEP_WANTED
 
 SEARCH_TOLERANCE = 1e-5
@@ -79,6 +79,7 @@ class Fan:
         self._wanted = np.isin(np.arange(len(structure.block_names)), targets.blocks)
         self.rays = Rays(np.zeros((0, proximity.SAMPLE)), np.zeros(1, np.int64), np.zeros((0, 9)))
         self.cells, self._histories = np.zeros(0, np.int64), np.zeros(0)
+        self._sample_count = 0
         self.is_exhausted = False  # the fan reached its limits before it resolved the rays near some receiver
         simplices, directions = first_mesh(structure.model.is_stratified)
         self._shoot(directions @ structure.frame.local_axes(source.places[0]))
@@ -132,20 +133,26 @@ class Fan:
         starts[:, r.STOP_TIME] = tracer.max_time_s
         cells = r.cells_of(starts)
         live = np.flatnonzero(structure.blocks_of(cells) >= 0)
-        ends, counts, samples = starts[live], np.zeros(len(live), np.int64), [self.rays.samples]
+        ends, counts, samples = starts[live], np.zeros(len(live), np.int64), {-1: [self.rays.samples]}
         with np.errstate(divide="ignore"):
             slownesses = 1 / structure.material(cells[live], r.vectors(ends, r.PLACE), 2)[self._code.first]
         settings = {"keep": KEEP_WANTED, "tolerance": SEARCH_TOLERANCE, "bend": 0.2}
         blocks = structure.arrays.cells[:, BLOCK].copy()
-        for owners, path in tracer.pieces(ends, self._code, self._wanted, **settings):
-            piece = np.empty((len(path), proximity.SAMPLE))
-            samples.append(piece[: proximity.condense(path, owners, slownesses, blocks, piece, counts)])
-            if sum(map(len, samples)) > 2 * _MOST_SAMPLES:
-                raise RayError("max_time_s", "the rays are too long to search for receivers; limit their time")
+
+        def sample(part: slice) -> None:
+            own = samples.setdefault(part.start, [])
+            for owners, path in tracer.pieces(ends[part], self._code, self._wanted, **settings):
+                piece = np.empty((len(path), proximity.SAMPLE))
+                own.append(piece[: proximity.condense(path, owners, slownesses[part], blocks, piece, counts[part])])
+                self._sample_count += len(own[-1])
+                if self._sample_count > 2 * _MOST_SAMPLES:
+                    raise RayError("max_time_s", "the rays are too long to search for receivers; limit their time")
+
+        in_batches(sample, len(ends))
         histories, all_counts = np.full(len(starts), -1.0), np.zeros(len(starts), np.int64)
         histories[live], all_counts[live] = ends[:, r.HISTORY], counts
         self.rays = Rays(
-            np.concatenate(samples),
+            np.concatenate([piece for start in sorted(samples) for piece in samples[start]]),
             np.append(self.rays.first_samples, self.rays.first_samples[-1] + np.cumsum(all_counts)),
             np.vstack([self.rays.axes, r.ray_axes(starts).reshape(-1, 9)]),
         )

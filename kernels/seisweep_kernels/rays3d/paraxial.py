@@ -28,6 +28,11 @@ def _across(records: Floats) -> Floats:
     return p @ _inverses(q)
 
 
+def times_at(records: Floats, places: Floats) -> Floats:
+    """To first order in the distance from each ray."""
+    return records[:, r.TIME] + dot(places - r.vectors(records, r.PLACE), r.vectors(records, r.SLOWNESS))
+
+
 def curvatures(records: Floats) -> tuple[Floats, Floats]:
     """The principal curvatures of the wavefront in 1/km, positive where it diverges."""
     return _eigenvalues(_across(records) * records[:, r.SPEED, None, None])

@@ -3,16 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seisweep_kernels.arrays import Flags, Floats, Integers
 from seisweep_kernels.coefficients import SH, SV, Medium, P, plane_wave_coefficients
 from seisweep_kernels.earth.coordinates import dot, unit
+from seisweep_kernels.rays3d import records as r
 from seisweep_kernels.rays3d.interfaces import LEAST_SPEED_KM_S
-from seisweep_kernels.rays3d.records import P_WAVE
 from seisweep_kernels.rays3d.structure import Structure
-
-Complexes = NDArray[np.complex128]
+from seisweep_kernels.signals.time_functions import Complexes
 
 _ON_SURFACE = 2e-8  # of the model's size
 
@@ -24,12 +22,13 @@ class Sites:
     places: Floats
     cells: Integers  # [site, 2]: its own cell and the one across the interface, which is the same if there is none
     normals: Floats  # into its own cell; zero away from interfaces
+    surfaces: Integers  # that of the interface, or -1
 
     def __len__(self) -> int:
         return len(self.places)
 
     def __getitem__(self, rows: Integers | Flags | slice) -> "Sites":
-        return Sites(self.places[rows], self.cells[rows], self.normals[rows])
+        return Sites(self.places[rows], self.cells[rows], self.normals[rows], self.surfaces[rows])
 
     def cells_towards(self, directions: Floats) -> Integers:
         return np.where(dot(directions, self.normals) >= 0, self.cells[:, 0], self.cells[:, 1])
@@ -37,7 +36,7 @@ class Sites:
 
 def sites_at(structure: Structure, places: Floats) -> Sites:
     places, own = np.array(places, np.float64), structure.locate(places)
-    cells, normals = np.stack([own, own], axis=1), np.zeros_like(places)
+    cells, normals, surfaces = np.stack([own, own], axis=1), np.zeros_like(places), np.full(len(places), -1)
     reach_km = _ON_SURFACE * structure.size_km
     for index, surface in enumerate(structure.model.surfaces):
         if not surface.name:
@@ -55,7 +54,14 @@ def sites_at(structure: Structure, places: Floats) -> Sites:
         interface = (blocks[:, 0] != blocks[:, 1]) & (pairs >= 0).all(axis=1)
         rows = rows[interface]
         places[rows], cells[rows], normals[rows] = on[interface], pairs[interface], normal[interface]
-    return Sites(places, cells, normals)
+        surfaces[rows] = index
+    return Sites(places, cells, normals, surfaces)
+
+
+def sites_within(records: Floats) -> Sites:
+    """Points of rays, as if no interface were near."""
+    places, cells = r.vectors(records, r.PLACE), r.cells_of(records)
+    return Sites(places, np.stack([cells, cells], axis=1), np.zeros_like(places), np.full(len(places), -1))
 
 
 def why_unusable(structure: Structure, sites: Sites) -> list[str | None]:
@@ -79,7 +85,7 @@ def plane_waves(
     motions, slownesses = np.zeros((len(sites), 3, 2, 3), complex), np.zeros((len(sites), 3, 3), complex)
     near = structure.material(cells, sites.places)
     is_home = structure.blocks_of(cells) == structure.blocks_of(sites.cells[:, 0])
-    polarisations = axes[:, 2:] if wave == P_WAVE else axes[:, :2]
+    polarisations = axes[:, 2:] if wave == r.P_WAVE else axes[:, :2]
     motions[is_home, 0, : polarisations.shape[1]] = polarisations[is_home]
     slownesses[:, 0] = axes[:, 2] / near[wave, :, None]
     if not len(rows := np.flatnonzero(sites.normals.any(axis=1))):
@@ -98,7 +104,7 @@ def plane_waves(
     z2, slowness = np.cross(normal, z1), sine / near[wave, :, None]
     reflected, transmitted = plane_wave_coefficients(Medium(*near), Medium(*far), slowness[:, 0])
     incident = np.zeros((len(rows), 2, 3))  # by component, its P, SV and SH
-    if wave == P_WAVE:
+    if wave == r.P_WAVE:
         incident[:, 0, P] = 1
     else:
         for part, direction in ((SV, cosine * z1 - sine * normal), (SH, z2)):

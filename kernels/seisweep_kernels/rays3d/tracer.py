@@ -1,10 +1,11 @@
 """Batches of rays, for Python."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from seisweep_kernels.alignment import aligned_zeros
 from seisweep_kernels.arrays import Flags, Floats, Integers
 from seisweep_kernels.earth.materials import ImpossibleModelError
 from seisweep_kernels.rays3d import records as r
@@ -13,12 +14,14 @@ from seisweep_kernels.rays3d.faces import FACE_ROWS
 from seisweep_kernels.rays3d.stepping import ROWS
 from seisweep_kernels.rays3d.structure import MOST_FACES, Structure
 from seisweep_kernels.rays3d.tracing import KEEP_NONE, Settings, Workspace, trace_rays
+from seisweep_kernels.threads import in_parts
 
 DEFAULT_TOLERANCE = 1e-9
 MOST_POINTS = 1_000_000  # that are kept at once
 
 _MOST_STEPS = 300_000_000  # of one request: some minutes
-_PATH_ROWS = 4096
+_PATH_ROWS = 2048
+_BATCH = 1024  # the fewest rays that a thread is given
 
 
 class Paths(NamedTuple):
@@ -28,10 +31,14 @@ class Paths(NamedTuple):
     records: Floats
 
 
-def _aligned(rows: int, columns: int) -> Floats:
-    room = np.zeros(rows * columns + 8)
-    start = -room.ctypes.data % 64 // 8
-    return room[start : start + rows * columns].reshape(rows, columns)
+def in_batches(compute: Callable[[slice], object], ray_count: int) -> None:
+    """On several threads, if there are enough rays to pay for them."""
+    in_parts(lambda part: compute(slice(part.start * _BATCH, part.stop * _BATCH)), -(-ray_count // _BATCH))
+
+
+def _workspace(path_rows: int) -> Workspace:
+    rows, faces = aligned_zeros(ROWS, r.STATE), aligned_zeros(FACE_ROWS, MOST_FACES)
+    return Workspace(rows, rows[:2].reshape(1, -1), faces, aligned_zeros(path_rows, r.RECORD), np.zeros(2, np.int64))
 
 
 class Tracer:
@@ -41,16 +48,11 @@ class Tracer:
         self.structure, self.tolerance, self.max_time_s = structure, tolerance, max_time_s
         self.surface_names = [surface.name for surface in structure.model.surfaces]
         self.steps = 0
-        rows = _aligned(ROWS, r.STATE)
-        self._work = Workspace(
-            rows, rows[:2].reshape(1, -1), _aligned(FACE_ROWS, MOST_FACES), _aligned(0, r.RECORD), np.zeros(2, np.int64)
-        )
 
     def trace(self, starts: Floats, code: WaveCode, **settings: Any) -> Floats:
         """The records of the rays' ends. `settings` replace those of `Settings`."""
         ends = starts.copy()
-        for _ in self.pieces(ends, code, keep=KEEP_NONE, **settings):
-            pass
+        in_batches(lambda part: list(self.pieces(ends[part], code, keep=KEEP_NONE, **settings)), len(ends))
         return ends
 
     def paths(self, starts: Floats, code: WaveCode, keep: int, **settings: Any) -> tuple[Floats, Paths]:
@@ -78,16 +80,17 @@ class Tracer:
             keep=KEEP_NONE,
         )._replace(**changes)
         first, kept = 0, np.zeros(len(rays), np.int64)
+        work = _workspace(0 if settings.keep == KEEP_NONE else _PATH_ROWS)
         while first < len(rays):
-            done, steps = trace_rays(structure.arrays, settings, table, wanted, rays[first:], kept[first:], self._work)
+            done, steps = trace_rays(structure.arrays, settings, table, wanted, rays[first:], kept[first:], work)
             self.steps += steps
             if self.steps > _MOST_STEPS:
                 raise RayError("wave", f"the rays need over {_MOST_STEPS:,} steps; ask for fewer, or limit their time")
             if not done:
-                self._work = self._work._replace(path=_aligned(max(4 * len(self._work.path), _PATH_ROWS), r.RECORD))
+                work = _workspace(4 * len(work.path))
             elif settings.keep != KEEP_NONE:
                 owners = np.repeat(np.arange(first, first + done), kept[first : first + done])
-                yield Paths(owners, self._work.path[: len(owners)])
+                yield Paths(owners, work.path[: len(owners)])
             first += done
         self._check_defined(rays)
 

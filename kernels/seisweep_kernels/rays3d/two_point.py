@@ -11,6 +11,7 @@ from seisweep_kernels.rays3d import proximity as near
 from seisweep_kernels.rays3d import records as r
 from seisweep_kernels.rays3d.codes import WaveCode
 from seisweep_kernels.rays3d.fan import SEARCH_TOLERANCE, Fan
+from seisweep_kernels.rays3d.paraxial import times_at
 from seisweep_kernels.rays3d.sites import Sites
 from seisweep_kernels.rays3d.sources import point_source
 from seisweep_kernels.rays3d.tracer import Tracer
@@ -19,8 +20,9 @@ _RECEIVERS_AT_ONCE = 2000
 _MOST_ITERATIONS = 30
 _LARGEST_TURN = 0.1  # in radians, of one Newton step
 _LEAST_DAMPING = 2.0**-7
+_MOST_GUESSES = 4000  # for each receiver: at a perfect focus, every ray is one
 _LONG_SHOTS = 2  # for each receiver and branch
-_STRAY = 0.05  # of the model's size: while it is sought, a ray's last leg may go this far through its block's faces
+STRAY = 0.05  # of the model's size: while it is sought, a ray's last leg may go this far through its block's faces
 
 
 class Arrivals(NamedTuple):
@@ -66,7 +68,7 @@ class _Search:
         self._tracer, self._source, self._receivers, self._code = tracer, source, receivers, code
         self._structure = structure = tracer.structure
         self._largest_miss = max(1e-6, 100 * tracer.tolerance)  # as a share of the ray's length
-        self._loose: dict[str, Any] = {"slack_km": _STRAY * structure.size_km}
+        self._loose: dict[str, Any] = {"slack_km": STRAY * structure.size_km}
         # What the fan looks for: the receivers, or in a 1-D model their images in its half-plane.
         self._owners, self._places, self._turns = np.arange(len(receivers)), receivers.places, np.zeros(len(receivers))
         if structure.model.is_stratified:
@@ -98,10 +100,13 @@ class _Search:
             )
             guesses[:, near.RECEIVER] = images[guesses[:, near.RECEIVER].astype(np.int64)]
             close, chosen = guesses[guesses[:, near.SCORE] <= 1], np.zeros(len(guesses), np.int64)
+            ranks = np.arange(len(close)) - np.searchsorted(close[:, near.RECEIVER], close[:, near.RECEIVER])
+            self.fan.is_exhausted |= bool((ranks >= _MOST_GUESSES).any())
+            close = close[ranks < _MOST_GUESSES]
             shots = self._aim_roughly(close[chosen[: near.thin_guesses(close, chosen)]])
             shots += self._aim_roughly(self._long_shots(guesses[guesses[:, near.SCORE] > 1], shots))
-            shots, blocked = self._finish(self._distinct(shots, 1e-4))
-            found.append(self._distinct(shots, self._largest_miss))
+            shots, blocked = self._finish(self._distinct(shots, 1e-4, _rough_kinds(shots)))
+            found.append(self._distinct(shots, self._largest_miss, np.zeros(len(shots.ends))))
             obstructed.append(blocked)
         return sum(found[1:], found[0]), np.concatenate(obstructed)
 
@@ -207,11 +212,11 @@ class _Search:
         speeds = self._structure.material(cells, self._source.places[[0, 0]], 2)[self._code.first]
         return np.where(starts[:, r.CELL] == cells[0], *speeds)
 
-    def _distinct(self, shots: _Shots, share: float) -> _Shots:
-        """Two rays are one if the turn between them would move their ends by no more than they may miss by."""
-        offsets = self._receivers.places[shots.receivers] - r.vectors(shots.ends, r.PLACE)
-        times_s = shots.ends[:, r.TIME] + dot(offsets, r.vectors(shots.ends, r.SLOWNESS))
-        order = np.lexsort((times_s, shots.histories, shots.receivers))
+    def _distinct(self, shots: _Shots, share: float, kinds: Floats) -> _Shots:
+        """Two rays of a kind are one if the turn between them would move their ends by less than they may miss by."""
+        times_s = times_at(shots.ends, self._receivers.places[shots.receivers])
+        order = np.lexsort((times_s, kinds, shots.histories, shots.receivers))
+        keys = np.column_stack([shots.receivers, shots.histories, kinds])[order]
         shots, times_s = shots[order], times_s[order]
         directions, spreading = r.vectors(shots.starts, r.SLOWNESS), r.propagators(shots.ends)[:, :2, 2:]
         least_km = (
@@ -219,19 +224,24 @@ class _Search:
             / np.linalg.norm(spreading, axis=(1, 2))
             / self._source_speeds(shots.starts)
         )
-        repeats = np.zeros(len(order), bool)
-        for shift in range(1, len(order)):
-            close = (shots.receivers[shift:] == shots.receivers[:-shift]) & (
-                shots.histories[shift:] == shots.histories[:-shift]
-            )
-            close &= times_s[shift:] - times_s[:-shift] < share * times_s[shift:]
+        rows, shift = np.arange(len(order)), 1
+        while shift < len(rows):
+            first, second = rows[:-shift], rows[shift:]
+            close = (keys[first] == keys[second]).all(axis=1)
+            close &= times_s[second] - times_s[first] < share * times_s[second]
             if not close.any():
                 break
-            moves_km = np.linalg.norm(directions[shift:] - directions[:-shift], axis=1) * np.maximum(
-                least_km[shift:], least_km[:-shift]
+            turns = np.linalg.norm(directions[second] - directions[first], axis=1)
+            repeats = close & (
+                turns * np.maximum(least_km[first], least_km[second]) < 3 * share * shots.ends[second, r.LENGTH]
             )
-            repeats[shift:] |= close & (moves_km < 3 * share * shots.ends[shift:, r.LENGTH])
-        return shots[~repeats]
+            rows, shift = (np.append(rows[:shift], second[~repeats]), 1) if repeats.any() else (rows, shift + 1)
+        return shots[rows]
+
+
+def _rough_kinds(shots: _Shots) -> Floats:
+    """Near a caustic, rays that are yet to be aimed exactly may end close together and still become different rays."""
+    return shots.ends[:, r.KMAH] * 1e6 + np.round(20 * r.vectors(shots.starts, r.SLOWNESS) + 0.1) @ [1e4, 1e2, 1]
 
 
 def _solve(matrices: Floats, vectors: Floats) -> Floats:

@@ -65,7 +65,7 @@ class BlockSynth(_message.Message):
     absorption: Global___Absorption.ValueType
     """Default: causal."""
     beam_width: _builtins.float
-    """For beams: their widths at the receivers, as a multiple of the default, from 0.1 to 10."""
+    """For beams: their widths at the receivers, in Fresnel zones, from 0.1 to 10. Default: 1."""
     @_builtins.property
     def source_at(self) -> _blocks_pb2.Position:
         """In place of depth_km, in the coordinates of the receivers or else of the model. Default: beneath their origin."""

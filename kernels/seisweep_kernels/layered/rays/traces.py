@@ -8,7 +8,6 @@ causal, and each group dies away as its exact response does.
 """
 
 import functools
-import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +20,7 @@ from seisweep_kernels.complex_lanes import decay, fetch, joined, put
 from seisweep_kernels.lanes import WIDTH, filled, if_positive, load
 from seisweep_kernels.layered.rays.arrivals import Arrivals
 from seisweep_kernels.layered.rays.response import ACROSS
-from seisweep_kernels.signals.spectra import FrequencyGrid
-from seisweep_kernels.signals.time_functions import TimeFunction
+from seisweep_kernels.signals.pulses import RealFrequencies
 from seisweep_kernels.threads import in_parts
 
 _TIME, _T_STAR, _LEAD, _FALL = range(4)  # the columns of `timings`; a ray that is no head wave has a fall of 0
@@ -67,50 +65,27 @@ def _add_spectra(
                 put(out, band * term_count + term, fetch(out, band * term_count + term) + wave * size)
 
 
-class RaySum:
-    def __init__(self, function: TimeFunction, record: FrequencyGrid, reference_period_s: float) -> None:
-        """`record` gives the samples and the band. `reference_period_s` is where the model's speeds hold."""
-        self._record_s = record.dt_s * record.sample_count
-        # The frequencies are real, so the period holds all that follows an arrival at the end of the record.
-        period_s = 2 * self._record_s + function.duration_s + record.precursor_s
-        self.grid = FrequencyGrid(record.dt_s, math.ceil(period_s / record.dt_s), record.band_hz, wrap=1.0)
-        self._function, self._sample_count, self._reference_period_s = function, record.sample_count, reference_period_s
+def sum_rays(
+    frequencies: RealFrequencies, found: Arrivals, mixtures: Floats, place_count: int, derivative: int
+) -> Floats:
+    """[distance, term, sample]. `derivative` is that of the rate which a ray carries: -1 for its integral."""
+    omega, advance = frequencies.lanes()
+    # SH has no head waves at the speeds of P, so it has a lead, and rows, of its own.
+    row, is_sh = np.nonzero(np.column_stack([np.ones(len(found.time_s)), found.motion[:, 1:, ACROSS].any(axis=1)]))
+    motion = found.motion[row, 1:] * ((np.arange(3) == ACROSS) == is_sh[:, None, None])
+    amplitudes = np.conj(motion.reshape(len(row), mixtures.shape[1])) @ mixtures.T
+    lead_s = np.where(is_sh, found.sh_lead_s[row], found.lead_s[row])
+    fall_s = np.clip(found.lag_s, 1e-300, frequencies.record_s) * found.is_head
+    timings = np.column_stack([found.time_s[row], found.t_star_s[row], lead_s, fall_s[row]])
+    traces = np.zeros((place_count, len(mixtures), frequencies.sample_count))
+    bounds = np.searchsorted(found.place[row], np.arange(place_count + 1))
+    reached = np.flatnonzero(np.diff(bounds))
 
-    def traces(self, found: Arrivals, mixtures: Floats, place_count: int, derivative: int) -> Floats:
-        """[distance, term, sample]. `derivative` is that of the rate which a ray carries: -1 for its integral."""
-        omega = np.resize(self.grid.omega.real, WIDTH * math.ceil(self.grid.frequency_count / WIDTH))
-        advance = omega / np.pi * np.log(np.where(omega > 0, omega * self._reference_period_s / (2 * np.pi), 1))
-        pulse = self._function.spectrum(self.grid.omega)
-        # SH has no head waves at the speeds of P, so it has a lead, and rows, of its own.
-        row, is_sh = np.nonzero(np.column_stack([np.ones(len(found.time_s)), found.motion[:, 1:, ACROSS].any(axis=1)]))
-        motion = found.motion[row, 1:] * ((np.arange(3) == ACROSS) == is_sh[:, None, None])
-        amplitudes = np.conj(motion.reshape(len(row), mixtures.shape[1])) @ mixtures.T
-        lead_s = np.where(is_sh, found.sh_lead_s[row], found.lead_s[row])
-        fall_s = np.clip(found.lag_s, 1e-300, self._record_s) * found.is_head
-        timings = np.column_stack([found.time_s[row], found.t_star_s[row], lead_s, fall_s[row]])
-        traces = np.zeros((place_count, len(mixtures), self._sample_count))
-        bounds = np.searchsorted(found.place[row], np.arange(place_count + 1))
-        reached = np.flatnonzero(np.diff(bounds))
+    def add_distances(part: slice) -> None:
+        for place in reached[part]:
+            rows, sums = slice(*bounds[place : place + 2]), aligned_zeros(len(omega) // WIDTH, len(mixtures), 2, WIDTH)
+            _add_spectra(timings[rows], amplitudes[rows], omega, advance, _quadrature_shares(), np.zeros(WIDTH), sums)
+            traces[place] = frequencies.traces(sums, derivative)
 
-        def add_distances(part: slice) -> None:
-            for place in reached[part]:
-                rows, sums = (
-                    slice(*bounds[place : place + 2]),
-                    aligned_zeros(len(omega) // WIDTH, len(mixtures), 2, WIDTH),
-                )
-                _add_spectra(
-                    timings[rows], amplitudes[rows], omega, advance, _quadrature_shares(), np.zeros(WIDTH), sums
-                )
-                spectra = (sums[:, :, 0] + 1j * sums[:, :, 1]).swapaxes(0, 1).reshape(len(mixtures), -1)
-                traces[place] = self._in_time(spectra[:, : len(pulse)] * pulse, derivative)
-
-        in_parts(add_distances, len(reached))
-        return traces
-
-    def _in_time(self, spectra: NDArray[np.complex128], derivative: int) -> Floats:
-        s = 1j * self.grid.omega
-        if derivative >= 0:
-            return self.grid.traces(spectra * s**derivative)[:, : self._sample_count]
-        periodic = self.grid.traces(spectra * np.append(0, 1 / s[1:]))[:, : self._sample_count]
-        mean = spectra[:, :1].real / self.grid.period_s
-        return periodic - periodic[:, :1] + mean * self.grid.dt_s * np.arange(self._sample_count)
+    in_parts(add_distances, len(reached))
+    return traces

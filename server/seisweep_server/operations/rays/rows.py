@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
-from seisweep_kernels.earth.coordinates import Frame, angles_of, dot
+from seisweep_kernels.earth.coordinates import Frame, angles_of
 from seisweep_kernels.rays3d import amplitudes, paraxial
 from seisweep_kernels.rays3d import records as r
 from seisweep_kernels.rays3d.derivatives import time_derivatives
-from seisweep_kernels.rays3d.sites import Sites
+from seisweep_kernels.rays3d.sites import sites_within
 from seisweep_kernels.rays3d.tracer import MOST_POINTS
 from seisweep_kernels.rays3d.tracing import KEEP_ALL, KEEP_CROSSINGS
 from seisweep_proto.v1.rays_pb2 import Rays
@@ -101,7 +101,7 @@ def _rays(survey: Survey, bundle: Bundle) -> _Columns:
     }
     if survey.receivers:
         offsets = survey.receivers.places[receivers] - r.vectors(ends, r.PLACE)
-        columns["time_s"] = ends[:, r.TIME] + dot(offsets, r.vectors(ends, r.SLOWNESS))
+        columns["time_s"] = paraxial.times_at(ends, survey.receivers.places[receivers])
         columns["ending"][:] = "receiver"
         columns |= {"receiver": receivers, "miss_km": np.linalg.norm(offsets, axis=1)}
     return columns
@@ -113,9 +113,7 @@ def _details(survey: Survey, bundle: Bundle) -> _Columns:
     axes = structure.frame.local_axes(places)
     hessians = axes @ paraxial.time_hessians(ends) @ axes.mT
     if survey.is_point_source:
-        cells = np.repeat(ends[:, r.CELL, None].astype(np.int64), 2, axis=1)
-        sites = Sites(places, cells, np.zeros_like(places))
-        sites = sites if survey.receivers is None or receivers is None else survey.receivers[receivers]
+        sites = sites_within(ends) if survey.receivers is None or receivers is None else survey.receivers[receivers]
         for wave in np.unique(ends[:, r.WAVE]):
             rows = ends[:, r.WAVE] == wave
             green[rows] = amplitudes.green_tensors(structure, survey.source[:1], sites[rows], starts[rows], ends[rows])

@@ -54,6 +54,7 @@ class Survey:
     source: Sites
     receivers: Sites | None = None
     is_point_source: bool = True
+    codes: list[WaveCode] = field(default_factory=list)  # of two-point rays, whether or not any arrived
     bundles: list[Bundle] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
 
@@ -84,7 +85,7 @@ def survey(model: Any, request: Rays) -> Survey:
     return connect(tracer, source, *scene.receiver_sites(structure, places, request.receivers_on), codes, request.order)
 
 
-def expanded(tracer: Tracer, source: Sites, codes: list[WaveCode], order: int) -> list[WaveCode]:
+def _expanded(tracer: Tracer, source: Sites, codes: list[WaveCode], order: int) -> list[WaveCode]:
     """The codes, and those that arise from them at a point source."""
     structure = tracer.structure
     directions = first_mesh(structure.model.is_stratified)[1] @ structure.frame.local_axes(source.places[0])
@@ -113,31 +114,42 @@ def connect(
     """A wave that was named is missed at each receiver that it does not reach, and the others only all together."""
     result, rows = Survey(tracer, source, receivers), np.setdiff1d(np.arange(len(receivers)), list(unusable))
     result.missing += [Missing(row, None, reason) for row, reason in unusable.items()]
-    reached = np.zeros(len(receivers), bool)
-    for code in expanded(tracer, source, codes, order) if len(rows) else ():
+    reached, shadow = np.zeros(len(receivers), bool), _shadow(tracer)
+    result.codes = _expanded(tracer, source, codes, order) if len(rows) else []
+    for code in result.codes:
         arrivals = two_point_rays(tracer, source, receivers[rows], code)
         result.add(Bundle(code, arrivals.starts, arrivals.ends, rows[arrivals.receivers]))
         reached[rows[arrivals.receivers]] = True
         if not arrivals.is_exhaustive:
             result.missing.append(Missing(None, str(code), _EXHAUSTED))
         if not order:
-            absent = _absences(tracer.structure, source, receivers[rows], code, arrivals)
+            absent = _absences(tracer, source, receivers[rows], code, arrivals)
             result.missing += [Missing(int(rows[row]), str(code), reason) for row, reason in absent]
-    result.missing += [Missing(int(row), None, _SHADOW) for row in rows[~reached[rows]] if order]
+    result.missing += [Missing(int(row), None, shadow) for row in rows[~reached[rows]] if order]
     result.missing.sort(key=lambda missing: -1 if missing.receiver is None else missing.receiver)
     return result
 
 
+def _shadow(tracer: Tracer) -> str:
+    return (
+        _SHADOW
+        if tracer.max_time_s == np.inf
+        else f"in shadow, or late: no such ray arrives by {tracer.max_time_s:g} s"
+    )
+
+
 def _absences(
-    structure: Structure, source: Sites, receivers: Sites, code: WaveCode, arrivals: Arrivals
+    tracer: Tracer, source: Sites, receivers: Sites, code: WaveCode, arrivals: Arrivals
 ) -> Iterator[tuple[int, str]]:
+    structure = tracer.structure
+
     def are_fluid(sites: Sites) -> np.ndarray:
         return (
             np.maximum(*(structure.material(cells, sites.places, 2)[1] for cells in sites.cells.T)) < LEAST_SPEED_KM_S
         )
 
     rows = np.setdiff1d(np.arange(len(receivers)), arrivals.receivers)
-    reasons = np.where(np.isin(rows, arrivals.obstructed), _OBSTRUCTED, _SHADOW).astype(object)
+    reasons = np.where(np.isin(rows, arrivals.obstructed), _OBSTRUCTED, _shadow(tracer)).astype(object)
     if not code.events:
         apart_km = np.linalg.norm(receivers.places[rows] - source.places, axis=1)
         reasons[apart_km < 1e-9 * structure.size_km] = "the receiver is at the source"

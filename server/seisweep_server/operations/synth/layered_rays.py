@@ -16,16 +16,14 @@ from seisweep_server.operations import ray_selection
 from seisweep_server.operations.synth.common import within
 from seisweep_server.operations.synth.method import Note, Seismograms, Setup
 from seisweep_server.operations.synth.mixing import add_mixed, check_source, key_of, recent
+from seisweep_server.operations.synth.pulses import frequencies_of
 
 if TYPE_CHECKING:
     from seisweep_kernels.layered.elementary import Family
     from seisweep_kernels.layered.rays.arrivals import Selection
-    from seisweep_kernels.layered.rays.traces import RaySum
+    from seisweep_kernels.signals.pulses import RealFrequencies
 
-_TOLERANCE = 1e-3
 _MAX_DISTANCES = 2000
-_MAX_PERIOD_SAMPLES = 2_000_000
-_MAX_FREQUENCIES = 500_000
 _BATCH_DISTANCES, _BATCH_SAMPLES = 64, 2**20
 _NOTABLE = 0.1  # of the strongest arrival: a fainter one near its critical distance is not flagged
 
@@ -45,7 +43,10 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     ray_selection.check_layer_count(model)
     slabs = slabs_of(model, setup.depth_km, setup.receiver_depth_km, setup.elastic)
     check_source(setup, slabs.apart_km, slabs.layer[slabs.source], slabs.speed_km_s[slabs.source, 1] == 0)
-    selection, ray_sum = ray_selection.selection_of(request.layered), _ray_sum(model, setup)
+    selection, frequencies = (
+        ray_selection.selection_of(request.layered),
+        frequencies_of(setup, model.reference_period_s),
+    )
     distances_km, places = np.unique(setup.distances_km, return_inverse=True)
     motion, near_critical = np.zeros((len(places), 3, setup.sample_count)), np.zeros(len(distances_km), bool)
     absent = np.ones((len(distances_km), max(len(selection.codes), 1)), bool)
@@ -55,7 +56,7 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
         for start in range(0, len(distances_km), size):
             batch = slice(start, start + size)
             key = key_of("rays", *slabs, model.reference_period_s, family, selection, distances_km[batch], setup=setup)
-            results = _greens_functions(slabs, family, distances_km[batch], selection, ray_sum, setup)
+            results = _greens_functions(slabs, family, distances_km[batch], selection, frequencies, setup)
             traces, flagged, unreached = recent.get(key, results)
             add_mixed(motion, traces, places - start, family, setup)
             near_critical[batch] |= flagged
@@ -74,34 +75,19 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     return Seismograms(motion, notes, near_critical=near_critical[places])
 
 
-def _ray_sum(model: Layers, setup: Setup) -> RaySum:
-    from seisweep_kernels.layered.rays.traces import RaySum
-    from seisweep_kernels.signals.spectra import grid_for
-
-    tolerance = setup.tolerance or _TOLERANCE
-    record = grid_for(setup.time_function, setup.derivative, setup.dt_s, setup.sample_count, tolerance)
-    ray_sum = RaySum(setup.time_function, record, model.reference_period_s)
-    if ray_sum.grid.sample_count > _MAX_PERIOD_SAMPLES:
-        complaint = f"the record, the pulse and their padding take over {_MAX_PERIOD_SAMPLES:,} samples"
-        raise InvalidFieldError("dt_s", complaint)
-    if (count := ray_sum.grid.frequency_count) > _MAX_FREQUENCIES:
-        complaint = f"it needs {count:,} frequencies; the limit is {_MAX_FREQUENCIES:,}"
-        raise InvalidFieldError("stf", f"{complaint}: lengthen the pulse or shorten the record")
-    return ray_sum
-
-
 def _greens_functions(
-    slabs: Slabs, family: Family, distances_km: Floats, selection: Selection, ray_sum: RaySum, setup: Setup
+    slabs: Slabs, family: Family, distances_km: Floats, selection: Selection, frequencies: RealFrequencies, setup: Setup
 ) -> Iterator[np.ndarray]:
     """The traces, whether each distance is near a critical one, and which of its rays are absent."""
     from seisweep_kernels.layered.rays import radiation
     from seisweep_kernels.layered.rays.arrivals import find_arrivals
+    from seisweep_kernels.layered.rays.traces import sum_rays
 
     frequency_hz, sources = 0.5 / setup.time_function.lobe_s, radiation.radiation_of(slabs, family)
     with ray_selection.refusing_rays(selection, "layered."):
         found = find_arrivals(slabs, distances_km, setup.times_s[-1], frequency_hz, selection, sources)
         derivative = setup.derivative - radiation.integrations(family)
-        traces = ray_sum.traces(found, radiation.terms_of(family)[0], len(distances_km), derivative)
+        traces = sum_rays(frequencies, found, radiation.terms_of(family)[0], len(distances_km), derivative)
     strongest, near = np.zeros((2, len(distances_km)))
     np.maximum.at(strongest, found.place, found.amplitude)
     np.maximum.at(near, found.place, found.amplitude * found.near_critical)

@@ -23,7 +23,7 @@ from seisweep_server import operations
 
 DATA = Path(__file__).parent.parent / "tests" / "data" / "flat-layers"
 PERIODS_S = np.geomspace(1, 100, 60)
-ROUNDS, BURST_S = 7, 0.02
+ROUNDS, BURST_S = 25, 0.01
 
 
 def read_columns(name: str) -> Floats:
@@ -58,10 +58,10 @@ def disba_roots(columns: Floats, wave: str, mode_count: int, periods_s: Floats =
     return {(c.mode, period_s): km_s for c in curves for period_s, km_s in zip(c.period, c.velocity, strict=True)}
 
 
-def disba_curves(columns: Floats, wave: str, mode_count: int) -> None:
+def disba_curves(columns: Floats, wave: str, mode_count: int, periods_s: Floats) -> None:
     solver = PhaseDispersion(*columns)
     for mode in range(mode_count):
-        solver(PERIODS_S, mode, wave)
+        solver(periods_s, mode, wave)
 
 
 def our_roots(columns: Floats, wave: str, mode_count: int, periods_s: Floats = PERIODS_S) -> dict[Any, float]:
@@ -84,15 +84,15 @@ def accuracy() -> None:
         print(f"{name}: {len(right)} of {len(values)} reference roots, the worst of those off by {max(right):.0e}")
 
 
-def curves(name: str, wave: str, mode_count: int) -> None:
+def curves(name: str, wave: str, mode_count: int, periods_s: Floats = PERIODS_S) -> None:
     columns = read_columns(name)
     layers, modes = as_layers(columns), np.arange(mode_count)
-    ours, theirs = our_roots(columns, wave, mode_count), disba_roots(columns, wave, mode_count)
+    ours, theirs = our_roots(columns, wave, mode_count, periods_s), disba_roots(columns, wave, mode_count, periods_s)
     difference = np.median([abs(theirs[root] / ours[root] - 1) for root in ours.keys() & theirs.keys()])
     peer_s, operation_s, solver_s = cpu_seconds(
-        partial(disba_curves, columns, wave, mode_count),
-        partial(operations.compute, layers, request(wave, mode_count)),
-        lambda: Solver(layers, wave == "love", elastic=True).roots(modes, PERIODS_S),
+        partial(disba_curves, columns, wave, mode_count, periods_s),
+        partial(operations.compute, layers, request(wave, mode_count, periods_s)),
+        lambda: Solver(layers, wave == "love", elastic=True).roots(modes, periods_s),
     )
     print(
         f"{name} {wave:8} modes 0-{mode_count - 1}: {1e3 * operation_s:.3f} ms, {peer_s / operation_s:5.1f} times disba"
@@ -126,6 +126,8 @@ def main() -> None:
             for mode_count in (1, 5):
                 curves(name, wave, mode_count)
         kernels(name)
+    for mode_count in (1, 5):  # a contrast that needs the scan for backward waves, at 3 to 300 Hz
+        curves("near-surface", "rayleigh", mode_count, PERIODS_S / 300)
 
 
 if __name__ == "__main__":

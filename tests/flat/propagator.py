@@ -110,7 +110,7 @@ def rayleigh(rows, period_s, near_km_s, depths_km=()):
 
 
 def scanned_roots(rows, period_s, speeds_km_s):
-    """Where the Rayleigh determinant of solid layers changes sign: the index of the speed before each change."""
+    """Where the Rayleigh determinant changes sign (water only on top): the index of the speed before each change."""
     omega = 2 * np.pi / period_s
     k = omega / speeds_km_s
     motion = np.broadcast_to(np.eye(4)[:, :2], (len(k), 4, 2))
@@ -120,6 +120,10 @@ def scanned_roots(rows, period_s, speeds_km_s):
         lambda x2, z: np.cosh(np.sqrt(x2 + 0j) * z).real,
         lambda x2, z: (np.sinh(np.sqrt(x2 + 0j) * z) / np.sqrt(x2 + 0j)).real,
     )
+    if not rows[0][2]:
+        (depth, vp, _, density), *rows = rows
+        p2, motion = k**2 - (omega / vp) ** 2, motion.copy()
+        motion[:, 1, 1], motion[:, 3, 1] = functions[2](p2, depth), -density * omega**2 * functions[3](p2, depth)
     for row in rows:
         system = np.array(_system(row, k, omega)).transpose(2, 0, 1)
         p2, s2 = (k[:, None, None] ** 2 - (omega / speed) ** 2 for speed in row[1:3])

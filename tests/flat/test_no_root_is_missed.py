@@ -22,6 +22,8 @@ def test_roots_are_those_of_a_dense_scan(client, seed):
     rows = random_rows(seed)
     period_s = (rows[:, 0] / rows[:, 2]).sum() * np.random.default_rng(seed).uniform(0.3, 1.5)
     speeds = np.geomspace(0.4 * rows[:, 2].min(), rows[-1, 2] * (1 - 1e-12), 2500)
+    if seed % 3 == 0:
+        rows = np.vstack([(rows[0, 0], 1.5, 0, 1), rows])
     found = client.dispersion(layers(rows), modes=range(100), periods_s=[period_s])["phase_velocity_km_s"]
     assert (np.searchsorted(speeds, found) - 1).tolist() == propagator.scanned_roots(rows, period_s, speeds).tolist()
 

@@ -109,3 +109,13 @@ def test_a_critical_distance_and_a_silent_receiver_are_reported(client):
 def test_a_bad_request_is_refused_with_its_cause(client, fields, complaint):
     with pytest.raises(seisweep.InputError, match=complaint):
         traces(client, layers(CRUST), **SHOT | fields)
+
+
+@pytest.mark.parametrize("method", ["rays", "cagniard"])
+def test_a_cut_pulse_and_a_cancelled_shot_are_reported(client, method):
+    request = SHOT | {"method": method, "distances_km": 3, "stf": "triangle:0.5", "dt_s": 0.025, "duration_s": 4}
+    assert len(client.synth(layers([ROCK]), **request).missing) == 0
+    assert "frequencies above" in client.synth(layers([ROCK]), **request, quantity="velocity").missing["reason"][0]
+    cancelled = client.synth(layers(SEA), **request | {"depth_km": 0}, receiver_depth_km=1)
+    assert cancelled["peak_amplitude"][0] == 0
+    assert "image cancels" in cancelled.missing["reason"][0]

@@ -12,8 +12,9 @@ from seisweep_kernels.signals.time_functions import TimeFunction
 
 CELLS_PER_CYCLE = 4.0  # at the top of the pulse's band
 MARGIN = 28  # cells by which the low-pass filter looks ahead
+PASSED_CYCLES = 0.36  # per cell: the half-way point of that filter
 
-_CUT, _CUT_WIDTH = 0.36, 0.05  # in cycles per cell
+_CUT_WIDTH = 0.05  # in cycles per cell
 _DELAY = 2  # entries: one for the weights' splines and one for the shapes'
 
 
@@ -26,7 +27,9 @@ class Convolution:
         )
         cycles = fft.rfftfreq(self._length)
         s = 2j * np.pi * cycles / cell_s
-        undone = special.erfc((cycles - _CUT) / _CUT_WIDTH) / 2 / np.sinc(cycles) ** 8 * np.exp(_DELAY * cell_s * s)
+        undone = (
+            special.erfc((cycles - PASSED_CYCLES) / _CUT_WIDTH) / 2 / np.sinc(cycles) ** 8 * np.exp(_DELAY * cell_s * s)
+        )
         self._pulse = function.spectrum(s.imag) * s**derivative * undone / cell_s
         # The norm of a wave that is an impulse in the far field; the response is the derivative of the integral.
         self.pulse_norm = float(np.linalg.norm(fft.irfft(self._pulse, self._length)))

@@ -18,7 +18,7 @@ from seisweep_server.operations import ray_selection
 from seisweep_server.operations.checks import check_range
 from seisweep_server.operations.synth.common import within
 from seisweep_server.operations.synth.method import Note, Seismograms, Setup
-from seisweep_server.operations.synth.mixing import add_mixed, check_source, key_of, recent
+from seisweep_server.operations.synth.mixing import add_mixed, check_source, key_of, pulse_notes, recent, silenced
 
 if TYPE_CHECKING:
     from seisweep_kernels.layered.cagniard.summation import Settings
@@ -47,6 +47,7 @@ def check(request: Synth) -> None:
 
 
 def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
+    from seisweep_kernels.layered.cagniard.convolution import PASSED_CYCLES
     from seisweep_kernels.layered.cagniard.summation import near_axis_km
     from seisweep_kernels.layered.elementary import families_of
     from seisweep_kernels.threads import in_parts
@@ -58,6 +59,8 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     distances_km, places = np.unique(setup.distances_km, return_inverse=True)
     cell_s = _cell_s(setup, tolerance)
     slabs = _slabs(model, setup, cell_s, tolerance)
+    if silence := silenced(model, setup):
+        return silence
     settings = _settings(slabs, request, tolerance, len(distances_km))
     least_km = near_axis_km(slabs, cell_s, tolerance)
     if (settings.series_length or setup.source.sv_moment_n_m) and distances_km[0] < least_km:
@@ -80,6 +83,7 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
         for receiver, place in enumerate(places)
         for reason in _flaws(slabs, distances_km[place], ends_s[place], settings, setup)
     ]
+    notes += pulse_notes(setup, PASSED_CYCLES / cell_s)
     complete_s = np.minimum(ends_s.min(axis=1), request.duration_s)[places]
     return Seismograms(motion, notes, complete_until_s=None if request.layered.codes else complete_s)
 

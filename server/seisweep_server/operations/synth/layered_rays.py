@@ -15,7 +15,7 @@ from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations import ray_selection
 from seisweep_server.operations.synth.common import within
 from seisweep_server.operations.synth.method import Note, Seismograms, Setup
-from seisweep_server.operations.synth.mixing import add_mixed, check_source, key_of, recent
+from seisweep_server.operations.synth.mixing import add_mixed, check_source, key_of, pulse_notes, recent, silenced
 from seisweep_server.operations.synth.pulses import frequencies_of
 
 if TYPE_CHECKING:
@@ -43,10 +43,10 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     ray_selection.check_layer_count(model)
     slabs = slabs_of(model, setup.depth_km, setup.receiver_depth_km, setup.elastic)
     check_source(setup, slabs.apart_km, slabs.layer[slabs.source], slabs.speed_km_s[slabs.source, 1] == 0)
-    selection, frequencies = (
-        ray_selection.selection_of(request.layered),
-        frequencies_of(setup, model.reference_period_s),
-    )
+    if silence := silenced(model, setup):
+        return silence
+    selection = ray_selection.selection_of(request.layered)
+    frequencies = frequencies_of(setup, model.reference_period_s)
     distances_km, places = np.unique(setup.distances_km, return_inverse=True)
     motion, near_critical = np.zeros((len(places), 3, setup.sample_count)), np.zeros(len(distances_km), bool)
     absent = np.ones((len(distances_km), max(len(selection.codes), 1)), bool)
@@ -62,7 +62,7 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
             near_critical[batch] |= flagged
             absent[batch] &= unreached
 
-    notes = []
+    notes = pulse_notes(setup, frequencies.grid.band_hz)
     for receiver, place in enumerate(places if families else ()):
         notes += [
             Note(receiver, f"{code}: {reason}" if code else reason)

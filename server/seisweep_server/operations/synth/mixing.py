@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
+from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.layered.elementary import Family, mixed
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations.ray_selection import LEAST_DISTANCE_KM, check_apart
-from seisweep_server.operations.synth.method import Setup
+from seisweep_server.operations.synth.method import Note, Seismograms, Setup
+
+WORTH_A_NOTE = 0.02  # the share of the motion that is lost above the band
 
 _KEPT_BYTES = 2**27
 
@@ -65,3 +68,27 @@ def check_source(setup: Setup, apart_km: float, layer: int, in_fluid: bool) -> N
         raise InvalidFieldError("distances_km", "the field of an SV source is infinite at distance 0")
     if in_fluid and not setup.source.is_explosion:
         raise InvalidFieldError("source", f"must be an explosion, for it is in layer {layer + 1}, which is fluid")
+
+
+def silenced(model: Layers, setup: Setup) -> Seismograms | None:
+    """The answer for a shot at a fluid's free surface."""
+    if setup.depth_km > 0 or model.vs_km_s[0] > 0:
+        return None
+    silence = np.zeros((len(setup.distances_km), 3, setup.sample_count))
+    return Seismograms(silence, [Note(None, "all motion: at a fluid's free surface, a shot's image cancels it")])
+
+
+def band_loss(band_hz: float, share: float) -> str:
+    return (
+        f"frequencies above {band_hz:.3g} Hz, which may hold over {100 * share:.2g}% of the motion; "
+        "a smoother pulse or a smaller dt_s loses less"
+    )
+
+
+def pulse_notes(setup: Setup, band_hz: float) -> list[Note]:
+    """If the band cuts much from the shape of a far wave: the moment's rate, or the force itself."""
+    derivative = setup.derivative - int(setup.source.force_n.any())
+    if derivative < 0:
+        return []
+    share = max(setup.tolerance or 0, WORTH_A_NOTE)
+    return [Note(None, band_loss(band_hz, share))] if setup.time_function.band_hz(share, derivative) > band_hz else []

@@ -17,14 +17,21 @@ from seisweep_proto.v1.synth_pb2 import Synth
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations.ray_selection import LEAST_DISTANCE_KM
 from seisweep_server.operations.synth.method import Note, Seismograms, Setup
-from seisweep_server.operations.synth.mixing import add_mixed, check_source, key_of, recent
+from seisweep_server.operations.synth.mixing import (
+    WORTH_A_NOTE,
+    add_mixed,
+    band_loss,
+    check_source,
+    key_of,
+    recent,
+    silenced,
+)
 
 if TYPE_CHECKING:
     from seisweep_kernels.signals.spectra import FrequencyGrid
 
 _TOLERANCE = 1e-3
-_WORTH_A_NOTE = 0.02  # the share of the motion that is lost above the band
-_NOTED_EXCESS = 20.0  # or this many times a finer tolerance
+_NOTED_EXCESS = 20.0  # times a fine tolerance: a loss above the band that is worth a note
 _MOST_WIDENING = 3.0
 _MAX_FREQUENCIES = 200_000
 _MAX_FREQUENCY_LAYERS = 50_000_000
@@ -42,18 +49,16 @@ def check(request: Synth) -> None:
 def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     stack = stack_of(model, setup.depth_km, setup.receiver_depth_km, setup.elastic, setup.times_s[-1])
     _check_geometry(model, stack, setup)
-    if setup.depth_km == 0 and model.vs_km_s[0] == 0:
-        silence = np.zeros((len(setup.distances_km), 3, setup.sample_count))
-        return Seismograms(silence, [Note(None, "all motion: at a fluid's free surface, a shot's image cancels it")])
+    if silence := silenced(model, setup):
+        return silence
     grid = _grid(stack, setup)
     motion, lost_shares = _motion(stack, grid, setup)
     if wider := _widened(grid, setup, lost_shares.max()):
         with contextlib.suppress(InvalidFieldError):  # beyond a limit, the first traces stand with their notes
             (motion, lost_shares), grid = _motion(stack, wider, setup), wider
-    worth_a_note = max(tolerance := setup.tolerance or _TOLERANCE, min(_WORTH_A_NOTE, _NOTED_EXCESS * tolerance))
+    worth_a_note = max(tolerance := setup.tolerance or _TOLERANCE, min(WORTH_A_NOTE, _NOTED_EXCESS * tolerance))
     lacking = np.flatnonzero(lost_shares > worth_a_note).tolist()
-    reason = f"frequencies above {grid.band_hz:.3g} Hz, which may hold over {100 * worth_a_note:.2g}% of the motion; "
-    reason += "a smoother pulse or a smaller dt_s loses less"
+    reason = band_loss(grid.band_hz, worth_a_note)
     return Seismograms(motion, [Note(at, reason) for at in ([None] if len(lacking) == len(motion) else lacking)])
 
 

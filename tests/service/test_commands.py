@@ -101,7 +101,7 @@ def test_help_and_remote_calls_import_nothing_heavy(server_address):
     assert not imported_by("dispersion", "prem", "--periods", "30", "--server", server_address) & set(HEAVY)
 
 
-def test_the_demo_stores_its_sweep_prints_a_table_and_draws_a_figure(cli, tmp_path):
+def test_the_demo_stores_its_sweep_prints_a_table_and_draws_a_figure(cli, tmp_path, monkeypatch):
     outcome = cli("demo", "--folder", tmp_path)
     assert outcome.status == 0 and "325 cases and 36,075 roots" in outcome.err
     speeds = [float(row["phase_velocity_km_s"]) for row in outcome.rows if row["period_s"] == "50.0"]
@@ -109,3 +109,7 @@ def test_the_demo_stores_its_sweep_prints_a_table_and_draws_a_figure(cli, tmp_pa
     assert speeds[0] < speeds[1] == pytest.approx(float(unchanged["phase_velocity_km_s"]), rel=2e-6)
     assert speeds[1] < speeds[2]
     assert (tmp_path / "upper-mantle.png").read_bytes().startswith(b"\x89PNG")
+
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    bare = cli("demo", "--folder", tmp_path)
+    assert (bare.status, bare.out) == (0, outcome.out) and "pip install 'seisweep[plots]'" in bare.err

@@ -6,8 +6,7 @@ from typing import Any
 
 from seisweep._cli.common import Arguments, add_command, add_workers, connected, tell
 from seisweep._cli.output import print_tables
-from seisweep._errors import InputError, ServerError
-from seisweep._plots.kinds import check_figure_file
+from seisweep._errors import InputError, SeisweepError, ServerError
 
 
 def register(commands: Any) -> None:
@@ -17,7 +16,6 @@ def register(commands: Any) -> None:
 
 
 def _demo(arguments: Arguments) -> None:
-    check_figure_file(None)
     folder = Path(arguments.folder)
     sweep_file, figure = folder / "upper-mantle.toml", folder / "upper-mantle.png"
     try:
@@ -35,7 +33,10 @@ def _demo(arguments: Arguments) -> None:
         where = "mode = 0 and period_s in (50, 150) and lvz in (0.94, 1, 1.06) and transition_zone = 1"
         tell(f"{status.cases_done} cases and {len(roots):,} roots are stored; those where {where}:")
         print_tables([client.query(status.name, where=where)], arguments.format)
-    roots.plot(figure)
-    tell(f"wrote {figure}; the sweep is {sweep_file}")
+    try:
+        roots.plot(figure)
+        tell(f"wrote {figure}; the sweep is {sweep_file}")
+    except SeisweepError as error:  # an install without extras still has its table
+        tell(f"the sweep is {sweep_file}; no figure was drawn: {error}")
     place = f"--server {arguments.server}" if arguments.server else f"--db {arguments.db}"
     tell(f"try: seisweep query {status.name} {place} --where 'mode = 1 and period_s = 100' --limit 5")

@@ -26,11 +26,13 @@ def test_a_profile_of_uniform_shells_is_its_layers(client):
 
 def test_short_waves_cannot_tell_a_cut_gradient_from_the_sphere(client):
     gradient = profile([(0, 2, 1, 2), (0.2, 4, 2.2, 2.4), (6371, 4, 2.2, 2.4)])
-    flat = client.dispersion(gradient, earth="flat", periods_s=[0.02, 0.06], wave=BOTH["wave"])
-    sphere = client.dispersion(gradient, gravity="none", periods_s=[0.02, 0.06], wave=BOTH["wave"])
-    assert len(flat) == 4
-    for column in ("phase_velocity_km_s", "group_velocity_km_s", "ellipticity"):
-        assert_allclose(flat[column].data, sphere[column].data, rtol=2e-4)
+    flat = client.dispersion(gradient, earth="flat", periods_s=[0.02, 0.06], **BOTH)
+    sphere = client.dispersion(gradient, gravity="none", periods_s=[0.02, 0.06], **BOTH)
+    assert len(flat) == 8
+    for column in ("phase_velocity_km_s", "group_velocity_km_s"):
+        assert_allclose(flat[column], sphere[column], rtol=2e-4)
+    assert_allclose(flat["ellipticity"][:2], sphere["ellipticity"][:2], rtol=2e-4)
+    assert_allclose(flat["ellipticity"][2:4], sphere["ellipticity"][2:4], atol=1e-4)  # the overtone's is near zero
 
 
 def test_layers_on_a_sphere_share_the_conventions_of_flat_ones(client):
@@ -38,8 +40,8 @@ def test_layers_on_a_sphere_share_the_conventions_of_flat_ones(client):
     request = {
         "periods_s": [0.02, 0.04],
         "eigenfunctions": True,
-        "depths_km": [0.002, 0.004, 0.01],
-        "wave": BOTH["wave"],
+        "eigenfunction_depths_km": [0.002, 0.004, 0.01],
+        **BOTH,
     }
     flat, sphere = (
         client.dispersion(model, **request),

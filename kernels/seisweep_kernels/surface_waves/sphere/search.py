@@ -74,7 +74,7 @@ LANE = np.dtype(
         ("low", "f8"),  # 0 until a trial falls below the root
         ("high", "f8"),  # infinite until one falls above it
         ("low_count", "f8"),
-        ("high_count", "f8"),
+        ("high_count", "f8"),  # NaN if that trial needed too large a mesh
         ("newton_step", "f8"),
         ("stride", "f8"),
         ("trials", "i8"),
@@ -86,6 +86,7 @@ LANE = np.dtype(
 _MAX_TRIALS = 200
 _PURE, _MIXED = 1e-6, 0.9
 _LOOSEST = 100.0  # tolerances by which a count and an eigenfunction may disagree about a frequency
+_OUT_OF_REACH = 1e-3  # a root is not sought within this share of a trial that no mesh can hold
 _MAX_CLOSE_TRIALS = 8  # modes that are still mixed after so many trials within tolerance coincide
 
 
@@ -123,11 +124,11 @@ def find_roots(work: Workspace, problem: Problem, search: Search, roots: NDArray
             trials[ORDER, lane] = 1 / state.x - 0.5 if search.goal == Goal.ORDER else root.order
 
         if not count_modes(work, problem, search.system):
-            if alone >= 0:
+            if alone < 0:
+                alone = leader  # to learn which lane asks too much
+            elif search.goal == Goal.COUNT or not _retreat(lanes[alone], roots[lanes[alone].root]):
                 roots[lanes[alone].root].outcome = Outcome.MESH_TOO_LARGE.value
                 lanes[alone].root = -1
-            else:
-                alone = leader  # to learn which lane asks too much
             continue
         if search.goal != Goal.COUNT:
             find_nearest_mode(work, problem.planet, search.system)
@@ -172,6 +173,15 @@ def _begin(state: Any, roots: NDArray[Any], index: int, latest: int, goal: int) 
 
 
 @kernel
+def _retreat(state: Any, root: Any) -> bool:
+    """After a trial that no mesh can hold, look for the root below it. False if it is not there either."""
+    state.high, state.high_count, state.newton_step = state.x, math.nan, math.inf
+    state.x = max(0.5 * (state.low + state.high), root.least)
+    state.trials += 1
+    return bool(state.x < state.high * (1 - _OUT_OF_REACH) and state.trials <= _MAX_TRIALS)
+
+
+@kernel
 def _advance(state: Any, root: Any, trials: Floats, lane: int, goal: int, tolerance: float) -> bool:
     """Take in a trial and choose the next. True when the search has ended, with its outcome in `root`."""
     x, count, shift, slope = state.x, trials[COUNT, lane], trials[SHIFT, lane], trials[SLOPE, lane]
@@ -190,6 +200,10 @@ def _advance(state: Any, root: Any, trials: Floats, lane: int, goal: int, tolera
         state.high, state.high_count, state.low = x, count, min(state.low, x * (1 - 0.1 * tolerance))
     else:
         state.low, state.low_count, state.high = x, count, max(state.high, x * (1 + 0.1 * tolerance))
+
+    if state.low > state.high * (1 - _OUT_OF_REACH) and math.isnan(state.high_count):
+        root.outcome = Outcome.MESH_TOO_LARGE.value
+        return True
 
     nearest = math.sqrt(max(omega * omega + shift, 0.25 * omega * omega))
     target = nearest

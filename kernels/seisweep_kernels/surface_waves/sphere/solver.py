@@ -155,8 +155,9 @@ class Solver:
         roots = np.zeros(len(number), ROOT)
         roots["number"], roots["omega"] = number, omega_rad_s
         roots["least"], roots["most"] = 1 / MAX_ORDER, 1 / (LEAST_TRAVELLING_ORDER + 0.5)
-        wavenumber = omega_rad_s / self._speed_km_s
-        roots["guess"] = (1 + 0.15 * number) / (wavenumber * self._planet.radius_km)
+        grazing_order = omega_rad_s * self._planet.radius_km / self._speed_km_s
+        # The second bound keeps a very short wave's first trial, and so its mesh, from reaching deep.
+        roots["guess"] = (1 + np.minimum(0.15 * number, 2 * (10 * number / grazing_order) ** (2 / 3))) / grazing_order
 
         absence = np.full(len(roots), None)
         absence[omega_rad_s < self._softened_rad_s] = Absence.Q_TOO_LOW

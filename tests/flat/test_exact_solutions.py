@@ -78,7 +78,7 @@ def test_velocities_ellipticity_and_motion_match_exact_propagators(client, rows,
     top = next(index for index, row in enumerate(rows) if row[2])
     depths_km = sum(row[0] for row in rows[:top]) + np.array([0, 0.4, 0.9]) * rows[top][0]
     result = client.dispersion(
-        layers(rows), modes=range(3), periods_s=periods_s, eigenfunctions=True, depths_km=depths_km
+        layers(rows), modes=range(3), periods_s=periods_s, eigenfunctions=True, eigenfunction_depths_km=depths_km
     )
     assert set(result["period_s"]) == set(periods_s)
     for root, shape in zip(result.rows(), result.tables["eigenfunctions"].rows(), strict=True):

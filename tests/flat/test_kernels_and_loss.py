@@ -100,7 +100,7 @@ def test_a_love_mode_has_as_many_nodes_as_its_number_and_its_group_velocity_in_i
         assert not shape["horizontal"][shape["depth_km"] < 4].any()
     depths_km = np.arange(4.0005, 25, 0.001)
     _, _, vs, density = rows[np.searchsorted(np.cumsum(rows[:-1, 0]), depths_km)].T
-    result = client.dispersion(layers(rows), depths_km=depths_km, **request)
+    result = client.dispersion(layers(rows), eigenfunction_depths_km=depths_km, **request)
     squared = np.stack(result.tables["eigenfunctions"]["horizontal"]) ** 2
     product = result["phase_velocity_km_s"] * result["group_velocity_km_s"]
     assert_allclose(squared @ (density * vs**2) / (squared @ density), product, rtol=1e-4)

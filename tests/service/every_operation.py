@@ -10,7 +10,7 @@ from seisweep_proto.v1 import model_pb2
 from service.samples import crust_axis, planet
 
 LAYERS = seisweep.Model.layers(thickness_km=[2, 0], vp_km_s=[4, 6], vs_km_s=[2.3, 3.5], density_g_cm3=[2.4, 2.7])
-SHAPES = {"eigenfunctions": True, "depths": [0, 1], "kernels": True}
+SHAPES = {"eigenfunctions": True, "eigenfunction-depths": [0, 1], "kernels": True}
 RECORD = {"depth": 1, "distances": [5], "source": "dc:10,60,30,1e15", "stf": "hann:1", "dt": 0.2, "duration": 4}
 
 

@@ -115,7 +115,7 @@ def test_calls_past_the_limit_are_refused_and_dropped_streams_give_their_places_
             "periods_s": [30],
             "eigenfunctions": True,
             "modes": range(20),
-            "depths_km": [d / 40 for d in range(10**5)],
+            "eigenfunction_depths_km": [d / 40 for d in range(10**5)],
         }
         large = modelling_service_pb2.ComputeRequest(
             model={"model": planet()._message}, operation={"dispersion": shapes}

@@ -75,7 +75,7 @@ def test_frequency_kernels(client, name, kind, orders):
 def test_a_toroidal_shape_is_a_bessel_function(client, uniform_sphere):
     depths = np.linspace(0, 1000, 41)
     result = client.modes(
-        uniform_sphere(1000, 8, 4, 3), type="toroidal", n=3, l=12, eigenfunctions=True, depths_km=depths
+        uniform_sphere(1000, 8, 4, 3), type="toroidal", n=3, l=12, eigenfunctions=True, eigenfunction_depths_km=depths
     )
     [shape] = result.tables["eigenfunctions"].rows()
     exact = spherical_jn(12, 2 * np.pi / result["period_s"][0] * (1000 - depths) / 4)
@@ -92,7 +92,7 @@ def test_shapes_of_one_order_are_orthogonal(client):
     density = np.interp(depths, columns["depth_km"], columns["density_g_cm3"])
     mass = density * (6371 - depths) ** 2 * (np.diff(edges)[:, None] * weights).ravel()
     result = client.modes(
-        Model.profile(**columns), n=range(8), l=6, elastic=True, eigenfunctions=True, depths_km=depths
+        Model.profile(**columns), n=range(8), l=6, elastic=True, eigenfunctions=True, eigenfunction_depths_km=depths
     )
     shapes = [np.stack(result.tables["eigenfunctions"][name]) for name in ("vertical", "horizontal")]
     products = sum((shape * mass) @ shape.T for shape in shapes)

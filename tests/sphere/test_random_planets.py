@@ -111,7 +111,7 @@ def test_beyond_a_cut_off_the_answer_is_a_reason(cli):
         ("dispersion prem --periods 20 --tolerance 1", "tolerance"),
         ("modes prem --type radial --n 0 --l 3", "l"),
         ("modes prem --n 0-9999 --l 1-9999", "limit"),
-        ("modes prem --n 0 --l 2 --eigenfunctions --depths 7000", "depths"),
+        ("modes prem --n 0 --l 2 --eigenfunctions --eigenfunction-depths 7000", "depths"),
     ],
 )
 def test_an_impossible_request_names_its_field(cli, words, named):

@@ -23,7 +23,9 @@ _SETTINGS = (
     Option("gravitational-constant", "gravitational_constant_m3_kg_s2", "in SI (default: 6.6743e-11)", "G", number),
     Option("tolerance", "tolerance", "relative accuracy, 1e-9 to 1e-3 (default: 1e-6 or finer)", "NUMBER", number),
     Option("eigenfunctions", "eigenfunctions", "add the table 'eigenfunctions'"),
-    Option("depths", "depths_km", "in km, for eigenfunctions (default: as deep as each mode goes)", "LIST", numbers),
+    Option(
+        "eigenfunction-depths", "eigenfunction_depths_km", "in km (default: as deep as each mode goes)", "LIST", numbers
+    ),
     Option("kernels", "kernels", "add the table 'kernels': derivatives by vp, vs and density"),
 )
 
@@ -77,7 +79,7 @@ class SurfaceWaveMethods(Computing):
         gravitational_constant_m3_kg_s2: float | None = None,
         tolerance: float | None = None,
         eigenfunctions: bool = False,
-        depths_km: ArrayLike | None = None,
+        eigenfunction_depths_km: ArrayLike | None = None,
         kernels: bool = False,
         save_as: str | None = None,
     ) -> Result:
@@ -98,7 +100,7 @@ class SurfaceWaveMethods(Computing):
             "gravitational_constant_m3_kg_s2": gravitational_constant_m3_kg_s2,
             "tolerance": tolerance,
             "eigenfunctions": eigenfunctions,
-            "depths_km": depths_km,
+            "eigenfunction_depths_km": eigenfunction_depths_km,
             "kernels": kernels,
         }
         return self._compute("dispersion", model, fields, save_as)
@@ -116,7 +118,7 @@ class SurfaceWaveMethods(Computing):
         gravitational_constant_m3_kg_s2: float | None = None,
         tolerance: float | None = None,
         eigenfunctions: bool = False,
-        depths_km: ArrayLike | None = None,
+        eigenfunction_depths_km: ArrayLike | None = None,
         kernels: bool = False,
         save_as: str | None = None,
     ) -> Result:
@@ -134,7 +136,7 @@ class SurfaceWaveMethods(Computing):
             "gravitational_constant_m3_kg_s2": gravitational_constant_m3_kg_s2,
             "tolerance": tolerance,
             "eigenfunctions": eigenfunctions,
-            "depths_km": depths_km,
+            "eigenfunction_depths_km": eigenfunction_depths_km,
             "kernels": kernels,
         }
         return self._compute("modes", model, fields, save_as)

@@ -24,23 +24,23 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/surface_waves.proto\x12\x0bseisweep.v1\"\xf6\x02\n\nDispersion\x12\x1f\n\x04wave\x18\x01 \x03(\x0e\x32\x11.seisweep.v1.Wave\x12\r\n\x05modes\x18\x02 \x03(\x05\x12\x11\n\tperiods_s\x18\x03 \x03(\x01\x12%\n\x07gravity\x18\x04 \x01(\x0e\x32\x14.seisweep.v1.Gravity\x12\x0f\n\x07\x65lastic\x18\x05 \x01(\x08\x12,\n\x1fgravitational_constant_m3_kg_s2\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttolerance\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x16\n\x0e\x66requencies_hz\x18\x08 \x03(\x01\x12!\n\x05\x65\x61rth\x18\t \x01(\x0e\x32\x12.seisweep.v1.Earth\x12\x16\n\x0e\x65igenfunctions\x18\n \x01(\x08\x12\x11\n\tdepths_km\x18\x0b \x03(\x01\x12\x0f\n\x07kernels\x18\x0c \x01(\x08\x42\"\n _gravitational_constant_m3_kg_s2B\x0c\n\n_tolerance\"\xe4\x02\n\x05Modes\x12#\n\x04type\x18\x01 \x01(\x0e\x32\x15.seisweep.v1.ModeType\x12\t\n\x01n\x18\x02 \x03(\x05\x12\t\n\x01l\x18\x03 \x03(\x05\x12%\n\x07gravity\x18\x04 \x01(\x0e\x32\x14.seisweep.v1.Gravity\x12\x0f\n\x07\x65lastic\x18\x05 \x01(\x08\x12,\n\x1fgravitational_constant_m3_kg_s2\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttolerance\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11max_frequency_mhz\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\x0e\x65igenfunctions\x18\t \x01(\x08\x12\x11\n\tdepths_km\x18\n \x03(\x01\x12\x0f\n\x07kernels\x18\x0b \x01(\x08\x42\"\n _gravitational_constant_m3_kg_s2B\x0c\n\n_toleranceB\x14\n\x12_max_frequency_mhz*@\n\x05\x45\x61rth\x12\x15\n\x11\x45\x41RTH_UNSPECIFIED\x10\x00\x12\x0e\n\nEARTH_FLAT\x10\x01\x12\x10\n\x0c\x45\x41RTH_SPHERE\x10\x02*>\n\x04Wave\x12\x14\n\x10WAVE_UNSPECIFIED\x10\x00\x12\x11\n\rWAVE_RAYLEIGH\x10\x01\x12\r\n\tWAVE_LOVE\x10\x02*m\n\x08ModeType\x12\x19\n\x15MODE_TYPE_UNSPECIFIED\x10\x00\x12\x18\n\x14MODE_TYPE_SPHEROIDAL\x10\x01\x12\x16\n\x12MODE_TYPE_TOROIDAL\x10\x02\x12\x14\n\x10MODE_TYPE_RADIAL\x10\x03*p\n\x07Gravity\x12\x17\n\x13GRAVITY_UNSPECIFIED\x10\x00\x12\x10\n\x0cGRAVITY_FULL\x10\x01\x12\x13\n\x0fGRAVITY_REDUCED\x10\x02\x12\x13\n\x0fGRAVITY_COWLING\x10\x03\x12\x10\n\x0cGRAVITY_NONE\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%seisweep_proto/v1/surface_waves.proto\x12\x0bseisweep.v1\"\x84\x03\n\nDispersion\x12\x1f\n\x04wave\x18\x01 \x03(\x0e\x32\x11.seisweep.v1.Wave\x12\r\n\x05modes\x18\x02 \x03(\x05\x12\x11\n\tperiods_s\x18\x03 \x03(\x01\x12%\n\x07gravity\x18\x04 \x01(\x0e\x32\x14.seisweep.v1.Gravity\x12\x0f\n\x07\x65lastic\x18\x05 \x01(\x08\x12,\n\x1fgravitational_constant_m3_kg_s2\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttolerance\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x16\n\x0e\x66requencies_hz\x18\x08 \x03(\x01\x12!\n\x05\x65\x61rth\x18\t \x01(\x0e\x32\x12.seisweep.v1.Earth\x12\x16\n\x0e\x65igenfunctions\x18\n \x01(\x08\x12\x1f\n\x17\x65igenfunction_depths_km\x18\x0b \x03(\x01\x12\x0f\n\x07kernels\x18\x0c \x01(\x08\x42\"\n _gravitational_constant_m3_kg_s2B\x0c\n\n_tolerance\"\xf2\x02\n\x05Modes\x12#\n\x04type\x18\x01 \x01(\x0e\x32\x15.seisweep.v1.ModeType\x12\t\n\x01n\x18\x02 \x03(\x05\x12\t\n\x01l\x18\x03 \x03(\x05\x12%\n\x07gravity\x18\x04 \x01(\x0e\x32\x14.seisweep.v1.Gravity\x12\x0f\n\x07\x65lastic\x18\x05 \x01(\x08\x12,\n\x1fgravitational_constant_m3_kg_s2\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttolerance\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11max_frequency_mhz\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x16\n\x0e\x65igenfunctions\x18\t \x01(\x08\x12\x1f\n\x17\x65igenfunction_depths_km\x18\n \x03(\x01\x12\x0f\n\x07kernels\x18\x0b \x01(\x08\x42\"\n _gravitational_constant_m3_kg_s2B\x0c\n\n_toleranceB\x14\n\x12_max_frequency_mhz*@\n\x05\x45\x61rth\x12\x15\n\x11\x45\x41RTH_UNSPECIFIED\x10\x00\x12\x0e\n\nEARTH_FLAT\x10\x01\x12\x10\n\x0c\x45\x41RTH_SPHERE\x10\x02*>\n\x04Wave\x12\x14\n\x10WAVE_UNSPECIFIED\x10\x00\x12\x11\n\rWAVE_RAYLEIGH\x10\x01\x12\r\n\tWAVE_LOVE\x10\x02*m\n\x08ModeType\x12\x19\n\x15MODE_TYPE_UNSPECIFIED\x10\x00\x12\x18\n\x14MODE_TYPE_SPHEROIDAL\x10\x01\x12\x16\n\x12MODE_TYPE_TOROIDAL\x10\x02\x12\x14\n\x10MODE_TYPE_RADIAL\x10\x03*p\n\x07Gravity\x12\x17\n\x13GRAVITY_UNSPECIFIED\x10\x00\x12\x10\n\x0cGRAVITY_FULL\x10\x01\x12\x13\n\x0fGRAVITY_REDUCED\x10\x02\x12\x13\n\x0fGRAVITY_COWLING\x10\x03\x12\x10\n\x0cGRAVITY_NONE\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.surface_waves_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_EARTH']._serialized_start=790
-  _globals['_EARTH']._serialized_end=854
-  _globals['_WAVE']._serialized_start=856
-  _globals['_WAVE']._serialized_end=918
-  _globals['_MODETYPE']._serialized_start=920
-  _globals['_MODETYPE']._serialized_end=1029
-  _globals['_GRAVITY']._serialized_start=1031
-  _globals['_GRAVITY']._serialized_end=1143
+  _globals['_EARTH']._serialized_start=818
+  _globals['_EARTH']._serialized_end=882
+  _globals['_WAVE']._serialized_start=884
+  _globals['_WAVE']._serialized_end=946
+  _globals['_MODETYPE']._serialized_start=948
+  _globals['_MODETYPE']._serialized_end=1057
+  _globals['_GRAVITY']._serialized_start=1059
+  _globals['_GRAVITY']._serialized_end=1171
   _globals['_DISPERSION']._serialized_start=55
-  _globals['_DISPERSION']._serialized_end=429
-  _globals['_MODES']._serialized_start=432
-  _globals['_MODES']._serialized_end=788
+  _globals['_DISPERSION']._serialized_end=443
+  _globals['_MODES']._serialized_start=446
+  _globals['_MODES']._serialized_end=816
 # @@protoc_insertion_point(module_scope)

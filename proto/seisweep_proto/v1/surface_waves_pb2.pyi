@@ -143,7 +143,7 @@ class Dispersion(_message.Message):
     FREQUENCIES_HZ_FIELD_NUMBER: _builtins.int
     EARTH_FIELD_NUMBER: _builtins.int
     EIGENFUNCTIONS_FIELD_NUMBER: _builtins.int
-    DEPTHS_KM_FIELD_NUMBER: _builtins.int
+    EIGENFUNCTION_DEPTHS_KM_FIELD_NUMBER: _builtins.int
     KERNELS_FIELD_NUMBER: _builtins.int
     gravity: Global___Gravity.ValueType
     """On a sphere. Default: full. Flat layers have none."""
@@ -176,7 +176,7 @@ class Dispersion(_message.Message):
         """In place of periods_s."""
 
     @_builtins.property
-    def depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+    def eigenfunction_depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Where eigenfunctions are sampled. Default: over the depths that each mode reaches."""
 
     def __init__(
@@ -192,12 +192,12 @@ class Dispersion(_message.Message):
         frequencies_hz: _abc.Iterable[_builtins.float] | None = ...,
         earth: Global___Earth.ValueType = ...,
         eigenfunctions: _builtins.bool = ...,
-        depths_km: _abc.Iterable[_builtins.float] | None = ...,
+        eigenfunction_depths_km: _abc.Iterable[_builtins.float] | None = ...,
         kernels: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_tolerance", b"_tolerance", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_tolerance", b"_tolerance", "depths_km", b"depths_km", "earth", b"earth", "eigenfunctions", b"eigenfunctions", "elastic", b"elastic", "frequencies_hz", b"frequencies_hz", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "kernels", b"kernels", "modes", b"modes", "periods_s", b"periods_s", "tolerance", b"tolerance", "wave", b"wave"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_tolerance", b"_tolerance", "earth", b"earth", "eigenfunction_depths_km", b"eigenfunction_depths_km", "eigenfunctions", b"eigenfunctions", "elastic", b"elastic", "frequencies_hz", b"frequencies_hz", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "kernels", b"kernels", "modes", b"modes", "periods_s", b"periods_s", "tolerance", b"tolerance", "wave", b"wave"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["gravitational_constant_m3_kg_s2"]  # noqa: Y015
     _WhichOneofArgType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2"]  # noqa: Y015
@@ -225,7 +225,7 @@ class Modes(_message.Message):
     TOLERANCE_FIELD_NUMBER: _builtins.int
     MAX_FREQUENCY_MHZ_FIELD_NUMBER: _builtins.int
     EIGENFUNCTIONS_FIELD_NUMBER: _builtins.int
-    DEPTHS_KM_FIELD_NUMBER: _builtins.int
+    EIGENFUNCTION_DEPTHS_KM_FIELD_NUMBER: _builtins.int
     KERNELS_FIELD_NUMBER: _builtins.int
     type: Global___ModeType.ValueType
     """Default: spheroidal."""
@@ -252,7 +252,7 @@ class Modes(_message.Message):
         """Angular orders. Required without max_frequency_mhz, except for radial modes; with it, the default is all from 1."""
 
     @_builtins.property
-    def depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+    def eigenfunction_depths_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Where eigenfunctions are sampled. Default: over the depths that each mode reaches."""
 
     def __init__(
@@ -267,12 +267,12 @@ class Modes(_message.Message):
         tolerance: _builtins.float | None = ...,
         max_frequency_mhz: _builtins.float | None = ...,
         eigenfunctions: _builtins.bool = ...,
-        depths_km: _abc.Iterable[_builtins.float] | None = ...,
+        eigenfunction_depths_km: _abc.Iterable[_builtins.float] | None = ...,
         kernels: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_max_frequency_mhz", b"_max_frequency_mhz", "_tolerance", b"_tolerance", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "max_frequency_mhz", b"max_frequency_mhz", "tolerance", b"tolerance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_max_frequency_mhz", b"_max_frequency_mhz", "_tolerance", b"_tolerance", "depths_km", b"depths_km", "eigenfunctions", b"eigenfunctions", "elastic", b"elastic", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "kernels", b"kernels", "l", b"l", "max_frequency_mhz", b"max_frequency_mhz", "n", b"n", "tolerance", b"tolerance", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2", "_max_frequency_mhz", b"_max_frequency_mhz", "_tolerance", b"_tolerance", "eigenfunction_depths_km", b"eigenfunction_depths_km", "eigenfunctions", b"eigenfunctions", "elastic", b"elastic", "gravitational_constant_m3_kg_s2", b"gravitational_constant_m3_kg_s2", "gravity", b"gravity", "kernels", b"kernels", "l", b"l", "max_frequency_mhz", b"max_frequency_mhz", "n", b"n", "tolerance", b"tolerance", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["gravitational_constant_m3_kg_s2"]  # noqa: Y015
     _WhichOneofArgType__gravitational_constant_m3_kg_s2: _TypeAlias = _typing.Literal["_gravitational_constant_m3_kg_s2", b"_gravitational_constant_m3_kg_s2"]  # noqa: Y015

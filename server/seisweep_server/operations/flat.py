@@ -40,9 +40,16 @@ def roots(
     if len(missing.mode):
         tables["missing"] = {"mode": missing.mode, "period_s": missing.period_s, "reason": missing.reason}
     if request.eigenfunctions and len(found.mode):
-        per_root = len(request.depths_km) or _SAMPLES_PER_LAYER_OR_MODE * (len(layers.vp_km_s) + int(found.mode[-1]))
+        per_root = len(request.eigenfunction_depths_km) or _SAMPLES_PER_LAYER_OR_MODE * (
+            len(layers.vp_km_s) + int(found.mode[-1])
+        )
         _check_samples("eigenfunctions", len(found.mode) * per_root)
-        shapes = zip(*solver.shapes(found, np.unique(request.depths_km) if request.depths_km else None), strict=True)
+        shapes = zip(
+            *solver.shapes(
+                found, np.unique(request.eigenfunction_depths_km) if request.eigenfunction_depths_km else None
+            ),
+            strict=True,
+        )
         tables["eigenfunctions"] = keys | {
             column.name: list(cells) for column, cells in zip(EIGENFUNCTION_COLUMNS, shapes, strict=True)
         }

@@ -32,17 +32,19 @@ def check_settings(request: Dispersion | Modes) -> None:
     check_enum(request, "gravity")
     check_range(request, "gravitational_constant_m3_kg_s2", 1e-16, 1e-8)
     check_range(request, "tolerance", 1e-9, 1e-3)
-    check_range(request, "depths_km", 0, 1e6)
-    if request.depths_km and not request.eigenfunctions:
-        raise InvalidFieldError("depths_km", "is for eigenfunctions, which were not asked for")
+    check_range(request, "eigenfunction_depths_km", 0, 1e6)
+    if request.eigenfunction_depths_km and not request.eigenfunctions:
+        raise InvalidFieldError("eigenfunction_depths_km", "is for eigenfunctions, which were not asked for")
 
 
 def check_root_count(request: Dispersion | Modes, field: str, count: float) -> None:
     most = _MAX_DETAILED_ROOTS if request.eigenfunctions or request.kernels else _MAX_ROOTS
     if count > most:
         raise InvalidFieldError(field, f"the request asks for {count:,.0f} roots; the limit for it is {most:,}")
-    if count * len(request.depths_km) > MAX_SAMPLES:
-        raise InvalidFieldError("depths_km", f"times the roots makes more samples than the limit, {MAX_SAMPLES:,}")
+    if count * len(request.eigenfunction_depths_km) > MAX_SAMPLES:
+        raise InvalidFieldError(
+            "eigenfunction_depths_km", f"times the roots makes more samples than the limit, {MAX_SAMPLES:,}"
+        )
 
 
 def as_planet(model: Profile | Layers) -> Profile:
@@ -53,8 +55,8 @@ def solver_for(profile: Profile, family: str, request: Dispersion | Modes) -> "k
     from seisweep_kernels.surface_waves.sphere.planet import Family
     from seisweep_kernels.surface_waves.sphere.solver import GRAVITATIONAL_CONSTANT, Gravity, Solver
 
-    if max(request.depths_km, default=0) > profile.radius_km:
-        raise InvalidFieldError("depths_km", f"must not pass the centre, at {profile.radius_km:g} km")
+    if max(request.eigenfunction_depths_km, default=0) > profile.radius_km:
+        raise InvalidFieldError("eigenfunction_depths_km", f"must not pass the centre, at {profile.radius_km:g} km")
     return Solver(
         profile,
         Family(family),
@@ -98,7 +100,7 @@ def tables_of(
     }
     tables["missing"]["reason"] = [absence.value for absence in modes.absence[~found]]
     details: dict[str, list[dict[str, Any]]] = {"eigenfunctions": [], "kernels": []}
-    depths_km = np.unique(request.depths_km) if request.depths_km else None
+    depths_km = np.unique(request.eigenfunction_depths_km) if request.eigenfunction_depths_km else None
     for index in np.flatnonzero(found) if request.eigenfunctions or request.kernels else ():
         key = {name: cells[index] for name, cells in keys.items()}
         mode = solver.eigenfunction(next(iter(key.values())), modes, int(index), at_frequency=travelling)

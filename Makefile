@@ -8,7 +8,7 @@ RELEASED := tests/data/released
 BYTECODE := $(BIN)/python -m compileall -q client kernels migrations proto server
 PROTOC := $(BIN)/python -m grpc_tools.protoc -I proto
 
-.PHONY: install demo test lint stubs check-stubs check-wheel install-node api-baseline format-sample
+.PHONY: install demo test bench lint stubs check-stubs check-wheel install-node api-baseline format-sample
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -35,6 +35,10 @@ demo: .venv/demo-installed
 
 test: install
 	$(BIN)/python -m pytest
+
+# MINOS_BRAN=PATH adds Mineos to the comparison.
+bench: install
+	$(BIN)/python benchmarks/every_operation.py $(if $(MINOS_BRAN),--minos-bran $(MINOS_BRAN))
 
 lint: install check-stubs
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -67,6 +68,16 @@ class Origin:
             if axis.request_field == field:
                 value = row.get(axis.name) if axis.change == sweep_pb2.CHANGE_SET else None
         return value
+
+    @functools.cached_property
+    def known_model(self) -> Model | None:
+        """The base model, unless it is only a name that can no longer be looked up."""
+        if not isinstance(self.model, str):
+            return self.model
+        try:
+            return self.open_client("the model").model(self.model)
+        except SeisweepError:
+            return None
 
     def open_client(self, purpose: str) -> Client:
         if self.client is None or self.client._is_closed:

@@ -105,3 +105,10 @@ def test_a_missing_library_names_its_install_command(monkeypatch, library, extra
     monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(seisweep.SeisweepError, match=rf"{library}: pip install 'seisweep\[{extra}\]'"):
         use(Table({}))
+
+
+@pytest.mark.parametrize(("model", "back_azimuth_deg"), [("results-crust", 220), ("ak135", None)])
+def test_rays_in_three_dimensions_have_a_back_azimuth_only_on_a_flat_earth(client, crust, model, back_azimuth_deg):
+    request = {"source": "explosion:1e15", "stf": "hann:1", "dt_s": 0.1, "duration_s": 6, "azimuths_deg": 40}
+    traces = client.synth(model, method="rays", wave="P", order=0, depth_km=10, distances_km=5, **request)
+    assert traces.to_stream()[1].stats.get("back_azimuth") == back_azimuth_deg

@@ -52,6 +52,7 @@ def section(scene: Scene) -> None:
             title = with_unit("Peak", rows[0][0].unit)
             panels[-1].text(1.03, 1.015, title, transform=panels[-1].transAxes, fontsize=7)
         panels[0].set_ylabel(label(y))
+        panels[0].yaxis.get_major_locator().set_params(integer=y == "receiver")
     marks: dict[str, Any] = {}
     for index, (panel, title) in enumerate(zip(panels, _COMPONENTS.values(), strict=True)):
         lines = [

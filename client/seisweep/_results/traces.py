@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisweep._errors import InputError
+from seisweep._origin import Origin
 from seisweep._table import Table
 from seisweep._units import split_unit
 from seisweep_proto.fields import enum_word
@@ -54,12 +55,20 @@ def seismograms(table: Table) -> Iterator[Seismogram]:
                     distance_km=row["distance_km"],
                     azimuth_deg=row["azimuth_deg"],
                     depth_km=origin.setting("depth_km", row),
-                    on_sphere=bool(origin.operation) and _method(table, row) == "modes",
+                    on_sphere=bool(origin.operation) and _may_be_on_sphere(origin, row),
                     times_s=row["time_s"],
                     samples=row[name],
                 )
 
 
-def _method(table: Table, row: dict[str, Any]) -> str:
-    varied = (row.get(axis.name, "") for axis in table._origin.sweep.axes if axis.request_field == "method")
-    return str(next(varied, enum_word(table._origin.request, "method")))
+def _may_be_on_sphere(origin: Origin, row: dict[str, Any]) -> bool:
+    """Rays and beams are in the model's own geometry, but rays cut a profile flat unless they have settings for 3-D."""
+    varied = (row.get(axis.name, "") for axis in origin.sweep.axes if axis.request_field == "method")
+    method = str(next(varied, enum_word(origin.request, "method")))
+    if method not in ("rays", "beams"):
+        return method == "modes"
+    if (model := origin.known_model) is None:
+        return True
+    if model.kind == "profile":
+        return method == "beams" or bool(origin.request.blocks.ListFields())
+    return enum_word(model._message.blocks, "coordinates", "cartesian") != "cartesian"

@@ -18,7 +18,8 @@ settings.load_profile("seeded")
 def _private_environment(tmp_path_factory):
     """No test may reach the user's own server or database."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.delenv("SEISWEEP_SERVER", raising=False)
+        for name in ("SERVER", "TOKEN", "TLS_CA", "LIMITS"):
+            patch.delenv(f"SEISWEEP_{name}", raising=False)
         patch.setenv("SEISWEEP_DB", str(tmp_path_factory.mktemp("default") / "seisweep.db"))
         yield
 

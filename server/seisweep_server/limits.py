@@ -4,6 +4,7 @@ import dataclasses
 import math
 import os
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Any
 
 from seisweep_proto.channel import MAX_MESSAGE_BYTES
@@ -22,6 +23,7 @@ _CEILINGS = {
     "cases": 2**30,  # the length of the Sobol sequence
     "calls": 10_000,
 }
+_RECEIVERS = ("receivers.x_km", "receivers.latitude_deg", "receivers.colatitude_deg")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -101,7 +103,7 @@ def _request_sizes(name: str, request: Any) -> dict[str, float]:
     """What the request says outright. The operation bounds what depends on the model, such as a count of roots."""
 
     def longest(*fields: str) -> int:
-        return max(1, *(len(getattr(request, field)) for field in fields))
+        return max(1, *(len(attrgetter(field)(request)) for field in fields))
 
     if name == "dispersion":
         return {"periods": longest("periods_s", "frequencies_hz"), "modes": longest("modes")}
@@ -112,8 +114,12 @@ def _request_sizes(name: str, request: Any) -> dict[str, float]:
         return {"rays": longest("phases") * longest("depths_km") * receivers}
     if name == "arrivals":
         return {"rays": longest("distances_km") * longest("codes")}
+    if name == "rays":
+        ends = max(longest(*_RECEIVERS), longest("takeoffs_deg") * longest("azimuths_deg"))
+        return {"rays": longest("wave") * ends * max(request.source_points, 1)}
     if name == "stack":
         return {"rays": longest("slownesses_s_km", "velocities_km_s") * longest("back_azimuths_deg")}
     if name == "synth" and request.dt_s > 0 and math.isfinite(steps := request.duration_s / request.dt_s):
-        return {"samples": (steps + 1) * longest("distances_km", "distances_deg", "azimuths_deg")}
+        in_blocks = (f"blocks.{field}" for field in _RECEIVERS)
+        return {"samples": (steps + 1) * longest("distances_km", "distances_deg", "azimuths_deg", *in_blocks)}
     return {}

@@ -10,8 +10,13 @@ from seisweep_proto.v1 import model_pb2
 from service.samples import crust_axis, planet
 
 LAYERS = seisweep.Model.layers(thickness_km=[2, 0], vp_km_s=[4, 6], vs_km_s=[2.3, 3.5], density_g_cm3=[2.4, 2.7])
+BLOCKS = Path(__file__).parents[2] / "examples" / "blocks" / "dipping-layers.toml"
 SHAPES = {"eigenfunctions": True, "eigenfunction-depths": [0, 1], "kernels": True}
-RECORD = {"depth": 1, "distances": [5], "source": "dc:10,60,30,1e15", "stf": "hann:1", "dt": 0.2, "duration": 4}
+SHOT = {"source": "dc:10,60,30,1e15", "stf": "hann:1", "dt": 0.2, "duration": 4}
+RECORD = {"depth": 1, "distances": [5], **SHOT}
+RECORD_IN_BLOCKS = {"source_at": [0, 0, 10], "receivers": {"x_km": [3], "y_km": [4], "z_km": [0]}, "wave": "P", **SHOT}
+OBSERVED = {"wave": "rayleigh", "mode": 0, "period_s": [30, 60], "velocity": "phase", "velocity_km_s": [3.7, 4.0]}
+OBSERVED["uncertainty_km_s"] = 0.1
 
 
 def _recordings():
@@ -53,11 +58,23 @@ _SWEEPS = {
         **dict.fromkeys(("scan", "beam", "vespagram", "records"), True),
     ),
     "wavenumber": _sweep("synth", LAYERS, method="wavenumber", **RECORD),
+    "layered-rays": _sweep("synth", LAYERS, method="rays", **RECORD),
+    "cagniard": _sweep("synth", LAYERS, method="cagniard", max_reflections=1, **RECORD),
+    "blocks": _sweep(
+        "rays",
+        str(BLOCKS),
+        source_at=[0, 0, 10],
+        receivers={"x_km": [3, 0], "y_km": [4, 0], "z_km": [0, -0.5]},
+        surfaces="basement",
+        **dict.fromkeys(("details", "paths", "section", "derivatives"), True),
+    ),
+    "block-rays": _sweep("synth", str(BLOCKS), method="rays", **RECORD_IN_BLOCKS),
+    "beams": _sweep("synth", str(BLOCKS), method="beams", **RECORD_IN_BLOCKS),
     "mode-sum": _sweep(
         "synth",
         planet(),
         method="modes",
-        **RECORD | {"distances": [500], "stf": "hann:2000", "low_pass": 1e-3, "dt": 200, "duration": 4000},
+        **RECORD | {"distances": [500], "stf": "hann:2000", "lowpass": 1e-3, "dt": 200, "duration": 4000},
     ),
 }
 SWEEPS = {name: {"name": name, **sweep} for name, sweep in _SWEEPS.items()}

@@ -20,6 +20,8 @@ from seisweep_proto.v1.model_pb2 import ModelSource
 from seisweep_proto.v1.operation_pb2 import Operation
 from service.arbitrary import ROUNDS
 
+pytestmark = pytest.mark.filterwarnings("ignore::seisweep.ModelWarning")
+
 PIECES = ["0", "1", "7", "-1", "2.5", "1e308", "-1e308", "1e-320", "1e999", "nan", "inf", str(2**53 + 1), "9" * 400]
 PIECES += [*",,::-.e/;=#'\"[]{} \t\n\r\0²٣地\ufeffPT", "", "true", "dc:", "mt:", "hann:"]
 FLAGS = ["1", "1,2,5", "0-4", "1:2:3", "love", "dc:10,60,30,1e15", "force:1,0,0", "hann:0.5", "2020-01-01T00:00:00"]

@@ -9,6 +9,12 @@ from seisweep._cli.main import main
 from service.every_operation import LAYERS, SWEEPS
 from service.samples import crust_axis, sweep
 
+AXES = dict.fromkeys(("x_km", "y_km", "z_km"), (0, 1, 2))
+GRID = seisweep.Model.grid(
+    **AXES,
+    **{name: np.full((3, 3, 3), value) for name, value in (("vp_km_s", 6.0), ("vs_km_s", 3.5), ("density_g_cm3", 2.7))},
+)
+
 
 def tall_model(rows):
     speeds = np.linspace(3, 5, rows)
@@ -26,6 +32,8 @@ def tall_model(rows):
         ("samples=20", lambda client: client.submit_sweep(SWEEPS["wavenumber"])),
         ("samples=399", lambda client: client.submit_sweep(SWEEPS["stack"])),
         ("rays=3", lambda client: client.times("prem", phases=["P", "S"], distances_deg=[30, 40])),
+        ("rays=1", lambda client: client.submit_sweep(SWEEPS["blocks"])),
+        ("grid_nodes=26", lambda client: client.model(GRID)),
         ("cases=1e3", lambda client: client.submit_sweep(sweep("many", crust_axis(scale="1:2:1001")))),
         ("work=799", lambda client: client.submit_sweep(sweep("much", crust_axis(scale="1:2:100")))),
     ],

@@ -11,10 +11,8 @@ import seisweep_migrations
 from seisweep import _launch
 from seisweep._client import open_client
 from seisweep_server.store import schema
-from service.every_operation import SWEEPS
+from service.every_operation import OBSERVED, SWEEPS
 from service.samples import crust_axis, period_sweep, planet, sweep
-
-OBSERVED = {"period_s": [30, 60], "phase_velocity_km_s": [3.7, 4.0], "uncertainty_km_s": [0.1, 0.1]}
 
 
 def write(folder):

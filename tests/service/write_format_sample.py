@@ -30,7 +30,8 @@ def write(folder):
             client.pause_sweep(client.submit_sweep(period_sweep("unfinished", 3)).name)
         with _launch.tokens_in(db) as tokens:
             tokens.create("nobody", "read-only")
-        with closing(sqlite3.connect(db)) as connection:
+        with closing(sqlite3.connect(db)) as connection, connection:
+            connection.execute("delete from rays_section where row_index > 1")  # 4 MB of the same kind
             empty = [
                 name for name in schema.metadata.tables if not connection.execute(f"select 1 from {name}").fetchone()
             ]

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
@@ -43,6 +43,13 @@ def _cache_folder(source: Path) -> str:
     return os.path.join(root, "kernels", digest)
 
 
+class _Cache(caching.FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first import all that it can compile, and SciPy: half a second that machine code never needs."""
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def _compile(function: Callable[..., Any], **options: bool) -> Any:
     # Only contraction is allowed: the other fast-math flags break tests for NaN and reorder sums.
     # Kernels get their work arrays from the caller; without numba's runtime they cannot allocate.
@@ -67,7 +74,7 @@ def entry_kernel(description: str) -> Callable[[_Function], _Function]:
         users_folder = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename))
         try:
-            dispatcher.enable_caching()
+            dispatcher._cache = _Cache(function)
         except RuntimeError:
             _log.warning("No folder can hold compiled kernels; set SEISWEEP_CACHE to a writable one.")
         finally:

@@ -7,6 +7,8 @@ import numpy as np
 from seisweep_kernels.arrays import Flags, Floats
 
 MATERIAL_COLUMNS = ("vp_km_s", "vs_km_s", "density_g_cm3", "qp", "qs", "vph_km_s", "vsh_km_s", "eta")
+_SPEEDS = ("vp_km_s", "vs_km_s", "vph_km_s", "vsh_km_s")
+_NEVER_ZERO = ("vp_km_s", "vph_km_s", "density_g_cm3")
 
 # Well beyond any planet's; their purpose is to catch a table in metres or kilograms.
 _MAX_VELOCITY_KM_S = 100.0
@@ -46,34 +48,43 @@ class Materials:
 
     def _check_rows(self, position: str) -> None:
         """`position` names the column of depths or thicknesses."""
-        rows = len(getattr(self, position))
-        for name in (position, *MATERIAL_COLUMNS):
-            values = getattr(self, name)
-            if len(values) != rows:
-                raise ImpossibleModelError(f"{name} has {len(values)} values but {position} has {rows}")
-            self._refuse(~np.isfinite(values), name, "must be a finite number")
-            self._refuse(values < 0, name, "must not be negative")
-        self._refuse(getattr(self, position) > _MAX_DEPTH_KM, position, "is too large: is it in metres?")
-        vp, vs, vph, vsh = self.vp_km_s, self.vs_km_s, self.vph_km_s, self.vsh_km_s
-        for name in ("vp_km_s", "vph_km_s", "density_g_cm3"):
-            self._refuse(getattr(self, name) < _LEAST_POSITIVE, name, f"must be at least {_LEAST_POSITIVE:g}")
-        for name in ("vp_km_s", "vs_km_s", "vph_km_s", "vsh_km_s"):
-            values = getattr(self, name)
-            self._refuse(values > _MAX_VELOCITY_KM_S, name, "is too large: is it in m/s?")
-            self._refuse((values > 0) & (values < _LEAST_POSITIVE), name, "is too small: a fluid has exactly 0")
+        names = (position, *MATERIAL_COLUMNS)
+        columns = [getattr(self, name) for name in names]
+        for name, values in zip(names, columns, strict=True):
+            if len(values) != len(columns[0]):
+                raise ImpossibleModelError(f"{name} has {len(values)} values but {position} has {len(columns[0])}")
+        table = np.array(columns)
+        self._refuse_among(~np.isfinite(table), names, "must be a finite number")
+        self._refuse_among(table < 0, names, "must not be negative")
+        self._refuse(table[0] > _MAX_DEPTH_KM, position, "is too large: is it in metres?")
+        vp, vs, vph, _ = speeds = np.array([self.vp_km_s, self.vs_km_s, self.vph_km_s, self.vsh_km_s])
+        never_zero = np.array([vp, vph, self.density_g_cm3])
+        self._refuse_among(never_zero < _LEAST_POSITIVE, _NEVER_ZERO, f"must be at least {_LEAST_POSITIVE:g}")
+        self._refuse_among(speeds > _MAX_VELOCITY_KM_S, _SPEEDS, "is too large: is it in m/s?")
+        self._refuse_among((speeds > 0) & (speeds < _LEAST_POSITIVE), _SPEEDS, "is too small: a fluid has exactly 0")
         self._refuse(self.density_g_cm3 > _MAX_DENSITY_G_CM3, "density_g_cm3", "is too large: is it in kg/m3?")
         self._refuse(3 * vp**2 <= 4 * vs**2, "vs_km_s", "must be below 0.866 vp, or the bulk modulus is not positive")
+        if self.is_anisotropic:
+            self._check_anisotropy()
+        q = np.array([self.qp, self.qs])
+        self._refuse_among((q > 0) & (q < 1), ("qp", "qs"), "is below 1: is it 1/Q?")
+        if not 1e-9 <= self.reference_period_s <= 1e9:
+            raise ImpossibleModelError(f"reference_period_s must be from 1e-9 to 1e9, not {self.reference_period_s}")
+
+    def _check_anisotropy(self) -> None:
+        vp, vs, vph, vsh = self.vp_km_s, self.vs_km_s, self.vph_km_s, self.vsh_km_s
         fluid = vs == 0
         self._refuse(fluid != (vsh == 0), "vsh_km_s", "must be 0 in a fluid and positive in a solid")
         self._refuse(fluid & (vph != vp), "vph_km_s", "must equal vp in a fluid")
         self._refuse(fluid & (self.eta != 1), "eta", "must be 1 in a fluid")
         unstable = np.abs(self.eta * (vph**2 - 2 * vs**2)) >= vp * np.sqrt(np.maximum(vph**2 - vsh**2, 0))
         self._refuse(~fluid & unstable, "eta", "gives, with these velocities, a solid whose strain energy is negative")
-        for name in ("qp", "qs"):
-            values = getattr(self, name)
-            self._refuse((values > 0) & (values < 1), name, "is below 1: is it 1/Q?")
-        if not 1e-9 <= self.reference_period_s <= 1e9:
-            raise ImpossibleModelError(f"reference_period_s must be from 1e-9 to 1e9, not {self.reference_period_s}")
+
+    def _refuse_among(self, faulty: Flags, names: tuple[str, ...], complaint: str) -> None:
+        """Several columns at once, which matters as a sweep checks the model of every case."""
+        if np.count_nonzero(faulty):
+            for name, flags in zip(names, faulty, strict=True):
+                self._refuse(flags, name, complaint)
 
     def _refuse(self, faulty: Flags, name: str, complaint: str) -> None:
         if np.count_nonzero(faulty):

@@ -16,6 +16,12 @@ from scipy.integrate import solve_ivp
 
 import seisweep
 from seisweep_kernels.earth.coordinates import heading
+from seisweep_kernels.rays3d import records
+from seisweep_kernels.rays3d.codes import WaveCode
+from seisweep_kernels.rays3d.sites import sites_at
+from seisweep_kernels.rays3d.sources import point_source
+from seisweep_kernels.rays3d.structure import Structure
+from seisweep_kernels.rays3d.tracer import Tracer
 from seisweep_proto.v1.operation_pb2 import Operation
 from seisweep_proto.v1.rays_pb2 import Rays
 from seisweep_server import operations
@@ -68,7 +74,7 @@ def scipy_ray(medium: Any, takeoff_deg: float, azimuth_deg: float, tolerance: fl
 
 def loosest(error_km: Callable[[float], float]) -> tuple[float, float]:
     """The largest tolerance that meets the goal, and its error."""
-    return next((t, error) for t in 10 ** np.arange(-6, -12, -0.25) if (error := error_km(t)) < GOAL_KM)
+    return next((t, error) for t in 10 ** np.arange(-5.25, -12, -0.25) if (error := error_km(t)) < GOAL_KM)
 
 
 def complete_rays(name: str, medium: Any) -> None:
@@ -96,9 +102,17 @@ def complete_rays(name: str, medium: Any) -> None:
         for ends in (ours, theirs)
     )
     peer_rate, operation = len(exact) / cpu_seconds(lambda: theirs(their_tolerance)), request(our_tolerance, 1)
-    rate = len(TAKEOFFS_DEG) * len(AZIMUTHS_DEG) / cpu_seconds(lambda: operations.compute(model, operation))
+    structure = Structure(model)
+    directions = heading(TAKEOFFS_DEG[:, None], AZIMUTHS_DEG).reshape(-1, 3)
+    starts = point_source(structure, sites_at(structure, SOURCE[None]), directions, records.P_WAVE)
+    starts[:, records.STOP_TIME] = TIME_S
     print(f"Complete rays in {name}. solve_ivp: {peer_rate:,.0f} rays/s, to {their_km:.1e} km")
-    print(f"  the operation: {rate:,.0f} rays/s, to {our_km:.1e} km, {rate / peer_rate:,.0f} times solve_ivp")
+    for part, work in (
+        ("the tracer", lambda: Tracer(structure, our_tolerance).trace(starts, WaveCode(records.P_WAVE))),
+        ("the operation, with amplitudes and checks", lambda: operations.compute(model, operation)),
+    ):
+        rate = len(starts) / cpu_seconds(work)
+        print(f"  {part}: {rate:,.0f} rays/s, to {our_km:.1e} km, {rate / peer_rate:,.0f} times solve_ivp")
 
 
 def two_point_times(client: seisweep.Client) -> None:

@@ -111,6 +111,12 @@ def test_components_on_a_sphere(client):
     assert traces(laid_out).max(axis=2)[:, :2] == pytest.approx(motion.max(axis=2)[:, :2], rel=0.05)
 
 
+def test_beams_agree_with_rays_through_the_shells_of_prem(client):
+    request = {**FAULT, "stf": "ricker:0.5", "dt_s": 0.2, "duration_s": 620, "depth_km": 100, "distances_deg": 60}
+    rays, beams = (traces(client.synth("prem", method=method, wave="P", **request)) for method in ("rays", "beams"))
+    assert misfits(beams, rays) < 0.1
+
+
 def test_the_command_and_a_sweep(client, cli):
     flags = {
         "source": "explosion:1e12",

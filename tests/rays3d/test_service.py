@@ -39,7 +39,13 @@ def test_the_command_on_a_bare_grid(cli, tmp_path):
 
 def test_every_table_is_stored_as_it_was_returned(client):
     request = {"wave": ["P reflected at moho as S", "S"], "receivers": [[3, 4, 0], [-20, 9, 0], [0, 0, -0.5]]}
-    request |= {"details": True, "fresnel_frequency_hz": 5, "surfaces": "basement", "derivatives": True}
+    request |= {
+        "details": True,
+        "fresnel_frequency_hz": 5,
+        "surfaces": "basement",
+        "derivatives": True,
+        "section": True,
+    }
     result = client.rays(EXAMPLES / "dipping-layers.toml", source_at=[0, 0, 10], save_as="rays-tables", **request)
     for name, table in {"rays": result, **result.tables}.items():
         stored = client.query("rays-tables", table=name)

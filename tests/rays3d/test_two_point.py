@@ -6,7 +6,9 @@ from scipy import ndimage, optimize
 
 import seisweep
 from block_models import EXAMPLES, described, green_tensors, solid, vectors
+from reference_data import read_table
 
+CLOSED = read_table("rays-3d/closed_form.csv")
 CRUST = {
     "thickness_km": [3, 27, 0],
     "vp_km_s": [4, 6.2, 8],
@@ -201,3 +203,28 @@ def test_order_generates_reflections_and_conversions(client):
     multiple = second["wave"] == "P reflected at surface reflected at interface-1"
     assert second["time_s"][multiple] == pytest.approx([np.hypot(12, 64) / 6.2], abs=1e-9)
     assert vectors(second) == pytest.approx(np.tile([12, 0, 0], (7, 1)), abs=1e-6)
+
+
+@pytest.mark.parametrize("case", ["fisheye", "waveguide"])
+def test_the_closed_form_rays_are_among_the_arrivals_in_a_grid(client, case):
+    row = CLOSED[CLOSED["case"] == case][-2]
+    x, z = np.linspace(-60, 60, 4), np.linspace(-9, 9, 181)
+    if case == "fisheye":
+        x = z = np.linspace(-40, 40, 9)
+    squares = np.add.outer(np.add.outer(x**2, x**2), z**2)
+    vp = 2 + squares / 50 if case == "fisheye" else (0.0625 - (0.025 * z) ** 2) ** -0.5 + 0 * squares
+    grid = seisweep.Model.grid(x_km=x, y_km=x, z_km=z, vp_km_s=vp, vs_km_s=1.0, density_g_cm3=2.5)
+    result = client.rays(grid, source_at=vectors(row, "{}0_km"), receivers=[vectors(row)], max_time_s=2 * row["time_s"])
+    ray = np.abs(result["time_s"] - row["time_s"]).argmin()
+    assert (result["time_s"][ray], result["kmah"][ray]) == pytest.approx((row["time_s"], row["kmah"]), abs=1e-5)
+    assert result["det_q2"][ray] == pytest.approx(row["abs_det_q2_km4_s2"], rel=2e-3)
+
+
+def test_rays_along_the_faces_and_edges_of_a_uniform_grid(client):
+    axis = np.linspace(0, 10, 3)
+    grid = seisweep.Model.grid(
+        x_km=axis, y_km=axis, z_km=axis, vp_km_s=np.full((3, 3, 3), 5), vs_km_s=3, density_g_cm3=2
+    )
+    receivers = np.array([[10, 0, 0], [7, 3, 0], [0, 4, 9], [0, 0, 10], [10, 10, 10], [1e-4, 0, 1e-4]])
+    result = client.rays(grid, source_at=[0, 0, 0], receivers=receivers)
+    assert result["time_s"] == pytest.approx(np.linalg.norm(receivers, axis=1) / 5, abs=1e-9)

@@ -106,6 +106,11 @@ class Frame:
         arc = distances_km[:, None] * (0 if self.is_flat else 1 / self.radius_km)
         return np.cos(arc) * (heading(90.0, azimuths_deg) @ axes) + np.sin(arc) * axes[2]
 
+    def turned(self, origin: Floats, vectors: Floats, angles: Floats) -> Floats:
+        """Clockwise about the vertical at a place, by radians."""
+        down, cos, sin = self.local_axes(origin)[2], np.cos(angles)[:, None], np.sin(angles)[:, None]
+        return cos * vectors + sin * np.cross(down, vectors) + (1 - cos) * np.outer(vectors @ down, down)
+
     def bearings(self, origin: Floats, places: Floats) -> tuple[Floats, Floats]:
         """The distances along the surface and the azimuths of places."""
         axes = self.local_axes(origin)

@@ -1,4 +1,4 @@
-"""One wave as an integral of Gaussian beams over the take-off directions (Klimeš, 1984).
+"""One wave as an integral of Gaussian beams over the take-off directions.
 
 Where it passes a receiver, each beam has a plane wavefront and the width of a Fresnel zone. The directions are divided
 into patches of take-off and azimuth, each with a Gauss rule, and for each receiver a patch is halved until the beams'
@@ -70,7 +70,7 @@ class BeamSum:
         while len(owners):
             order = np.lexsort(patches.T)
             owners, patches = owners[order], patches[order]
-            at_once = 1024 if receivers.normals.any() else 128
+            at_once = 1024 if receivers.normals.any() else 64
             parts = [
                 self._sample(code, receivers, owners, patches, slice(at, at + at_once))
                 for at in range(0, len(owners), at_once)

@@ -6,8 +6,6 @@ from seisweep_kernels.arrays import Floats
 from seisweep_kernels.earth.coordinates import dot
 from seisweep_kernels.rays3d import records as r
 
-_SYMPLECTIC = np.block([[np.zeros((2, 2)), np.eye(2)], [-np.eye(2), np.zeros((2, 2))]])
-
 
 def _inverses(matrices: Floats) -> Floats:
     determinants = r.determinants(matrices)
@@ -49,10 +47,13 @@ def time_hessians(records: Floats) -> Floats:
 
 def symplectic_errors(records: Floats) -> Floats:
     """How far the propagator, made free of units, is from symplectic, over its squared size."""
-    scales = np.ones((len(records), 4))
-    scales[:, 2:] = np.where(records[:, r.SIGMA] > 0, records[:, r.SIGMA], 1.0)[:, None]
-    plain = r.propagators(records) * scales[:, :, None] / scales[:, None]
-    return np.abs(plain.mT @ _SYMPLECTIC @ plain - _SYMPLECTIC).max(axis=(1, 2)) / np.abs(plain).max(axis=(1, 2)) ** 2
+    plain = records[:, r.Q : r.Q + 16].T.reshape(4, 4, -1).copy()
+    sigma = np.where(records[:, r.SIGMA] > 0, records[:, r.SIGMA], 1.0)
+    plain[:2, 2:] /= sigma
+    plain[2:, :2] *= sigma
+    products = np.einsum("kin,kjn->ijn", plain[:2], plain[2:])
+    errors = [np.abs(products[i, j] - products[j, i] - (j == i + 2)) for i in range(4) for j in range(i + 1, 4)]
+    return np.max(errors, axis=0) / np.abs(plain).max(axis=(0, 1)) ** 2
 
 
 def fresnel_radii(records: Floats, ends: Floats, frequency_hz: float) -> tuple[Floats, Floats]:

@@ -1,16 +1,19 @@
 """Where rays pass receivers, however widely they miss them: the points about which their beams are expanded."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
-from seisweep_kernels.earth.coordinates import dot
+from seisweep_kernels.earth.coordinates import angles_of, dot
 from seisweep_kernels.rays3d import records as r
 from seisweep_kernels.rays3d.codes import WaveCode
 from seisweep_kernels.rays3d.sites import Sites, sites_at, sites_within
-from seisweep_kernels.rays3d.tracer import Tracer
-from seisweep_kernels.rays3d.tracing import KEEP_CROSSINGS, KEEP_WANTED
+from seisweep_kernels.rays3d.structure import Structure
+from seisweep_kernels.rays3d.tracer import Paths, Tracer
+from seisweep_kernels.rays3d.tracing import KEEP_WANTED
 from seisweep_kernels.rays3d.two_point import STRAY
 
 _TOLERANCE = 1e-7
@@ -41,12 +44,27 @@ def matches(keys: Integers, sorted_keys: Integers) -> tuple[Integers, Integers]:
     return left, np.arange(len(left)) + (end - np.cumsum(end - first))[left]
 
 
+def _by_symmetry(structure: Structure, starts: Floats, trace: Callable[[Floats], Paths]) -> Paths:
+    """In a 1-D model, trace one ray for each take-off angle, and turn it to the other azimuths."""
+    if not structure.model.is_stratified or not len(starts):
+        return trace(starts)
+    frame, origin = structure.frame, r.vectors(starts, r.PLACE)[0]
+    takeoffs_deg, azimuths_deg = angles_of(r.vectors(starts, r.SLOWNESS) @ frame.local_axes(origin).T)
+    _, traced, which = np.unique(takeoffs_deg.round(11), return_index=True, return_inverse=True)
+    owners, records = trace(starts[traced])
+    rays, rows = matches(which, owners)
+    records, angles = records[rows], np.radians(azimuths_deg - azimuths_deg[traced][which])[rays]
+    for column, centre in ((r.PLACE, origin), (r.SLOWNESS, 0), (r.E1, 0), (r.GRADIENT, 0)):
+        r.vectors(records, column)[:] = centre + frame.turned(origin, r.vectors(records, column) - centre, angles)
+    return Paths(rays, records)
+
+
 def on_boundaries(tracer: Tracer, code: WaveCode, starts: Floats, rays: Integers, receivers: Sites) -> Passages:
     """Where each of the `rays` meets the interface on which its receiver lies."""
     structure = tracer.structure
-    owners, records = tracer.paths(starts, code, KEEP_CROSSINGS, tolerance=_TOLERANCE)[1]
+    trace = partial(tracer.crossings, code=code, surfaces=np.unique(receivers.surfaces), tolerance=_TOLERANCE)
+    owners, records = _by_symmetry(structure, starts, trace)
     chosen = (records[:, r.STAGE] == len(code.events)) & (records[:, r.TIME] > records[:, r.LEG_START])
-    chosen &= np.isin(records[:, r.SURFACE], receivers.surfaces)
     owners, records = owners[chosen], records[chosen]
     sites = sites_at(structure, r.vectors(records, r.PLACE))
     pairs, points = matches(rays, owners)
@@ -65,7 +83,8 @@ def within_blocks(tracer: Tracer, code: WaveCode, starts: Floats, rays: Integers
     structure = tracer.structure
     blocks = structure.blocks_of(receivers.cells[:, 0])
     wanted = np.isin(np.arange(len(structure.block_names)), blocks)
-    owners, path = tracer.paths(starts, code, KEEP_WANTED, wanted=wanted, tolerance=_TOLERANCE, bend=0.2)[1]
+    trace = partial(tracer.paths, code=code, keep=KEEP_WANTED, wanted=wanted, tolerance=_TOLERANCE, bend=0.2)
+    owners, path = _by_symmetry(structure, starts, lambda some: trace(some)[1])
     opens = np.diff(owners * 2**20 + path[:, r.LEG], prepend=-1) != 0
     closes, times_s = np.roll(opens, -1), path[:, r.TIME]
     places, slownesses = r.vectors(path, r.PLACE), r.vectors(path, r.SLOWNESS)

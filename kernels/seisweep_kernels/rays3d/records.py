@@ -72,10 +72,10 @@ def determinants(matrices: np.ndarray) -> np.ndarray:
 
 def launch(places: Floats, directions: Floats, e1: Floats, cells: Integers, wave: int) -> Floats:
     """The first records of rays from a point source."""
-    records = np.zeros((len(directions), RECORD))
-    records[:, [Q, Q + 5, P + 2, P + 7, AMPLITUDE, SOURCE + 4, SOURCE + 7]] = 1
-    records[:, AMPLITUDE + 6] = wave == S_WAVE
+    first = np.zeros(RECORD)
+    first[[Q, Q + 5, P + 2, P + 7, AMPLITUDE, SOURCE + 4, SOURCE + 7]], first[AMPLITUDE + 6] = 1, wave == S_WAVE
+    first[[HISTORY, SURFACE, FINAL_LEG]], first[WAVE], first[STOP_TIME] = -1, wave, np.inf
+    records = np.tile(first, (len(directions), 1))
     vectors(records, PLACE)[:], vectors(records, SLOWNESS)[:], vectors(records, E1)[:] = places, directions, e1
-    records[:, CELL], records[:, HISTORY], records[:, WAVE] = cells, -1, wave
-    records[:, SURFACE], records[:, STOP_TIME], records[:, FINAL_LEG] = -1, np.inf, -1
+    records[:, CELL] = cells
     return records

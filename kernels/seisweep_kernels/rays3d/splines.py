@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
-from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
+from seisweep_kernels.compilation import entry_kernel, inline_kernel
+from seisweep_kernels.rays3d.tricubic import tricubic_jet
 
 # A row of an axis's table describes one cell: its left node, the first of its four B-splines, the least width of the
 # cells around it, and the B-splines' polynomials in the distance from the left node.
@@ -18,7 +19,8 @@ START, CELLS, STRIDE, DENSITY, PER_AXIS, OFFSET, LAYOUT = 0, 1, 2, 3, 4, 12, 13
 
 # A value, its derivatives by x, y and z, and by xx, yy, zz, xy, xz and yz.
 Jet = tuple[float, float, float, float, float, float, float, float, float, float]
-_Four = tuple[float, float, float, float]
+
+_LINES_AT_ONCE = 256
 
 
 class Splines(NamedTuple):
@@ -63,12 +65,20 @@ def interpolate_axis(values: Floats, axis: int, nodes: Floats, table: Floats) ->
     indices, weights = basis_at(table, nodes)
     band, rows = np.zeros((len(nodes), 7)), np.arange(len(nodes))[:, None]
     band[rows, indices - rows + 3] = weights
-    _solve(band, values.reshape(int(np.prod(values.shape[:axis])), len(nodes), -1))
+    _factorise(band)
+    lines = values.reshape(int(np.prod(values.shape[:axis])), len(nodes), -1)
+    if lines.shape[2] > 1:
+        _solve(band, lines)
+        return
+    for start in range(0, len(lines), _LINES_AT_ONCE):  # side by side, so that the kernel's inner loops are long
+        turned = lines[start : start + _LINES_AT_ONCE].T.copy()
+        _solve(band, turned)
+        lines[start : start + _LINES_AT_ONCE] = turned.T
 
 
-@entry_kernel("the spline fit")
-def _solve(band: Floats, values: Floats) -> None:
-    """Along the middle axis. The matrix is totally positive, so it needs no pivots."""
+@entry_kernel("the equations of a spline")
+def _factorise(band: Floats) -> None:
+    """The matrix is totally positive, so it needs no pivots."""
     count = len(band)
     for pivot in range(count):
         band[pivot, 3] = 1 / band[pivot, 3]
@@ -76,6 +86,12 @@ def _solve(band: Floats, values: Floats) -> None:
             factor = band[pivot + below, 3 - below] = band[pivot + below, 3 - below] * band[pivot, 3]
             for right in range(1, 4):
                 band[pivot + below, 3 - below + right] -= factor * band[pivot, 3 + right]
+
+
+@entry_kernel("the spline fit")
+def _solve(band: Floats, values: Floats) -> None:
+    """Along the middle axis."""
+    count = len(band)
     for sheet in values:
         for row in range(count):
             for back in range(1, min(4, row + 1)):
@@ -130,48 +146,16 @@ def find_cell(layouts: Floats, tables: Floats, grid: int, axis: int, place: floa
 
 
 @inline_kernel
-def _cubic(tables: Floats, row: int, spline: int, t: float) -> tuple[float, float, float]:
-    at = BASIS + spline
-    a, b, c, d = tables[row, at], tables[row, at + 4], tables[row, at + 8], tables[row, at + 12]
-    return a + t * (b + t * (c + t * d)), b + t * (2 * c + 3 * t * d), 2 * c + 6 * t * d
+def _cell(layouts: Floats, tables: Floats, grid: int, axis: int, place: float) -> tuple[int, float, int, int]:
+    """Where its B-splines are in `tables`, the distance into it, and the start and stride of its coefficients."""
+    row, stride = find_cell(layouts, tables, grid, axis, place), int(layouts[grid, axis * PER_AXIS + STRIDE])
+    return row * ROW + BASIS, place - tables[row, LEFT], int(tables[row, FIRST]) * stride, stride
 
 
 @inline_kernel
-def _basis(layouts: Floats, tables: Floats, grid: int, axis: int, place: float) -> tuple[int, int, _Four, _Four, _Four]:
-    """Where the four coefficients start, their stride, and their weights in the value and its two derivatives."""
-    row = find_cell(layouts, tables, grid, axis, place)
-    t, stride = place - tables[row, LEFT], int(layouts[grid, axis * PER_AXIS + STRIDE])
-    a, b, c, d = (
-        _cubic(tables, row, 0, t),
-        _cubic(tables, row, 1, t),
-        _cubic(tables, row, 2, t),
-        _cubic(tables, row, 3, t),
-    )
-    start = int(tables[row, FIRST]) * stride
-    return start, stride, (a[0], b[0], c[0], d[0]), (a[1], b[1], c[1], d[1]), (a[2], b[2], c[2], d[2])
-
-
-@kernel
 def spline_jet(splines: Splines, grid: int, x: float, y: float, z: float) -> Jet:
     """Beyond the grid, the outermost polynomials continue."""
     layouts, tables, coefficients = splines
-    x_start, x_stride, x0, x1, x2 = _basis(layouts, tables, grid, 0, x)
-    y_start, y_stride, y0, y1, y2 = _basis(layouts, tables, grid, 1, y)
-    z_start, _, z0, z1, z2 = _basis(layouts, tables, grid, 2, z)
-    start = int(layouts[grid, OFFSET]) + x_start + y_start + z_start
-    f = fx = fy = fz = fxx = fyy = fzz = fxy = fxz = fyz = 0.0
-    for i in range(4):
-        g = gy = gz = gyy = gzz = gyz = 0.0
-        for j in range(4):
-            at = np.uint64(start + i * x_stride + j * y_stride)
-            a, b = coefficients[at], coefficients[at + np.uint64(1)]
-            c, d = coefficients[at + np.uint64(2)], coefficients[at + np.uint64(3)]
-            h = a * z0[0] + b * z0[1] + c * z0[2] + d * z0[3]
-            hz = a * z1[0] + b * z1[1] + c * z1[2] + d * z1[3]
-            hzz = a * z2[0] + b * z2[1] + c * z2[2] + d * z2[3]
-            g, gy, gyy = g + h * y0[j], gy + h * y1[j], gyy + h * y2[j]
-            gz, gyz, gzz = gz + hz * y0[j], gyz + hz * y1[j], gzz + hzz * y0[j]
-        f, fx, fxx = f + g * x0[i], fx + g * x1[i], fxx + g * x2[i]
-        fy, fxy, fz, fxz = fy + gy * x0[i], fxy + gy * x1[i], fz + gz * x0[i], fxz + gz * x1[i]
-        fyy, fzz, fyz = fyy + gyy * x0[i], fzz + gzz * x0[i], fyz + gyz * x0[i]
-    return f, fx, fy, fz, fxx, fyy, fzz, fxy, fxz, fyz
+    a, b, c = _cell(layouts, tables, grid, 0, x), _cell(layouts, tables, grid, 1, y), _cell(layouts, tables, grid, 2, z)
+    layout = (int(layouts[grid, OFFSET]) + a[2] + b[2] + c[2], a[3], b[3])
+    return tricubic_jet(tables, (a[0], b[0], c[0]), (a[1], b[1], c[1]), coefficients, layout)

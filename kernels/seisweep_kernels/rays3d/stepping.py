@@ -5,6 +5,11 @@ the speed at LENGTH, as it must, and the speed's gradient at GRADIENT.
 """
 
 import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel, kernel
@@ -19,11 +24,10 @@ from seisweep_kernels.rays3d.fields import (
     gradient_of,
     hessian_times,
     inner,
-    put_vector,
     scaled,
     vector_at,
 )
-from seisweep_kernels.rays3d.records import E1, GRADIENT, LENGTH, PLACE, SIGMA, SLOWNESS, STATE, T_STAR, TIME, P, Q
+from seisweep_kernels.rays3d.records import E1, LENGTH, PLACE, SIGMA, SLOWNESS, STATE, T_STAR, TIME, P, Q
 from seisweep_kernels.rays3d.splines import Splines
 from seisweep_kernels.rays3d.structure import QP, VP
 from seisweep_kernels.rays3d.tableaux import MOST_SLOPES, STAGES, WEIGHTS
@@ -37,6 +41,21 @@ SLOPE_ONLY = -1
 
 _PARTS = STATE // WIDTH
 _PROPAGATOR_ALLOWANCE = 10.0  # its errors may be this much larger than those of the ray
+
+
+@intrinsic
+def _store_whole(_: Any, array: Any, row: Any, numbers: Any) -> Any:
+    """Write a row of lanes by one instruction: a load of it would stall after several narrower stores."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, data = ir.VectorType(ir.DoubleType(), WIDTH), context.make_array(array)(context, builder, values[0]).data
+        vector = ir.Constant(kind, ir.Undefined)
+        for lane in range(WIDTH):
+            vector = builder.insert_element(vector, builder.extract_value(values[2], lane), ir.IntType(32)(lane))
+        builder.store(vector, builder.gep(builder.bitcast(data, kind.as_pointer()), [values[1]]), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, numbers), emit
 
 
 @inline_kernel
@@ -60,16 +79,15 @@ def _slope(fields: Floats, splines: Splines, speed_field: int, work: Floats, sta
         quality = field_jet(fields, splines, q_field, place)[0]
 
     store(work, _PARTS * out + Q // WIDTH, square * load(work, _PARTS * state + P // WIDTH))
-    for column in range(4):
-        q1, q2 = work[state, Q + column], work[state, Q + 4 + column]
-        work[out, P + column], work[out, P + 4 + column] = v11 * q1 + v12 * q2, v12 * q1 + v22 * q2
-    put_vector(work, out, PLACE, scaled(square, p))
+    a, b, c, d = work[state, Q], work[state, Q + 1], work[state, Q + 2], work[state, Q + 3]
+    e, f, g, h = work[state, Q + 4], work[state, Q + 5], work[state, Q + 6], work[state, Q + 7]
+    upper = v11 * a + v12 * e, v11 * b + v12 * f, v11 * c + v12 * g, v11 * d + v12 * h
+    lower = v12 * a + v22 * e, v12 * b + v22 * f, v12 * c + v22 * g, v12 * d + v22 * h
+    _store_whole(work, _PARTS * out + P // WIDTH, (*upper, *lower))
     # In this form the equations conserve speed x |p|, so an error in it does not grow.
-    put_vector(work, out, SLOWNESS, scaled(-speed * inner(p, p), gradient))
-    put_vector(work, out, E1, scaled(inner(gradient, e1), tangent))
-    work[out, T_STAR] = 1 / quality if quality > 0 else 0.0
-    work[out, SIGMA], work[out, TIME], work[out, LENGTH] = square, 1.0, speed
-    put_vector(work, out, GRADIENT, gradient)
+    bending, loss = scaled(-speed * inner(p, p), gradient), 1 / quality if quality > 0 else 0.0
+    _store_whole(work, _PARTS * out + PLACE // WIDTH, (*scaled(square, p), *bending, loss, square))
+    _store_whole(work, _PARTS * out + E1 // WIDTH, (*scaled(inner(gradient, e1), tangent), 1.0, speed, *gradient))
 
 
 @inline_kernel

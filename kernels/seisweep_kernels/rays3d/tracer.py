@@ -1,9 +1,10 @@
 """Batches of rays, for Python."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from seisweep_kernels.alignment import aligned_zeros
 from seisweep_kernels.arrays import Flags, Floats, Integers
@@ -13,7 +14,7 @@ from seisweep_kernels.rays3d.codes import RayError, WaveCode
 from seisweep_kernels.rays3d.faces import FACE_ROWS
 from seisweep_kernels.rays3d.stepping import ROWS
 from seisweep_kernels.rays3d.structure import MOST_FACES, Structure
-from seisweep_kernels.rays3d.tracing import KEEP_NONE, Settings, Workspace, trace_rays
+from seisweep_kernels.rays3d.tracing import KEEP_CROSSINGS, KEEP_NONE, Settings, Workspace, trace_rays
 from seisweep_kernels.threads import in_parts
 
 DEFAULT_TOLERANCE = 1e-9
@@ -41,6 +42,16 @@ def _workspace(path_rows: int) -> Workspace:
     return Workspace(rows, rows[:2].reshape(1, -1), faces, aligned_zeros(path_rows, r.RECORD), np.zeros(2, np.int64))
 
 
+def _joined(pieces: Iterable[tuple[Paths, Flags]]) -> Paths:
+    """A copy of the chosen points of each piece."""
+    kept, count = [Paths(np.zeros(0, np.int64), np.zeros((0, r.RECORD)))], 0
+    for (rays, records), chosen in pieces:
+        kept.append(Paths(rays[chosen], records[chosen]))
+        if (count := count + len(kept[-1].rays)) > MOST_POINTS:
+            raise RayError("paths", f"the rays have over {MOST_POINTS:,} points to keep; ask for fewer at a time")
+    return Paths(*map(np.concatenate, zip(*kept, strict=True)))
+
+
 class Tracer:
     """Traces the rays of one request, and refuses to go on once they have cost too much."""
 
@@ -55,13 +66,15 @@ class Tracer:
         in_batches(lambda part: list(self.pieces(ends[part], code, keep=KEEP_NONE, **settings)), len(ends))
         return ends
 
+    def crossings(self, starts: Floats, code: WaveCode, surfaces: ArrayLike, **settings: Any) -> Paths:
+        """Where the rays meet some of the surfaces."""
+        pieces = self.pieces(starts.copy(), code, keep=KEEP_CROSSINGS, **settings)
+        return _joined((piece, np.isin(piece.records[:, r.SURFACE], surfaces)) for piece in pieces)
+
     def paths(self, starts: Floats, code: WaveCode, keep: int, **settings: Any) -> tuple[Floats, Paths]:
-        ends, pieces, count = starts.copy(), [Paths(np.zeros(0, np.int64), np.zeros((0, r.RECORD)))], 0
-        for piece in self.pieces(ends, code, keep=keep, **settings):
-            pieces.append(Paths(piece.rays, piece.records.copy()))
-            if (count := count + len(piece.rays)) > MOST_POINTS:
-                raise RayError("paths", f"the rays have over {MOST_POINTS:,} points to keep; ask for fewer at a time")
-        return ends, Paths(*map(np.concatenate, zip(*pieces, strict=True)))
+        ends = starts.copy()
+        pieces = self.pieces(ends, code, keep=keep, **settings)
+        return ends, _joined((piece, np.ones(len(piece.rays), bool)) for piece in pieces)
 
     def pieces(self, rays: Floats, code: WaveCode, wanted: Flags | None = None, **changes: Any) -> Iterator[Paths]:
         """Replace records by those of their rays' ends, yielding the paths of whole rays, each valid until the next."""

@@ -82,13 +82,7 @@ class _Search:
         self.fan = Fan(tracer, source, code, self._targets)
 
     def _rotated(self, vectors: Floats, angles: Floats) -> Floats:
-        """Clockwise about the vertical through the source."""
-        down, cos = self._structure.frame.local_axes(self._source.places[0])[2], np.cos(angles)[:, None]
-        return (
-            cos * vectors
-            + np.sin(angles)[:, None] * np.cross(down, vectors)
-            + (1 - cos) * np.outer(vectors @ down, down)
-        )
+        return self._structure.frame.turned(self._source.places[0], vectors, angles)
 
     def run(self) -> tuple[_Shots, Integers]:
         found, obstructed = [], []

@@ -26,15 +26,20 @@ def load(connection: sa.Connection, model_hash: str) -> CheckedModel | None:
 class Models:
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._last: dict[str, CheckedModel] = {}  # by hash: a large grid takes seconds to load and check
 
     def find(self, name_or_hash: str) -> CheckedModel | None:
         with self._database.reading() as connection:
             named = connection.scalar(sa.select(_names.c.hash).where(_names.c.name == name_or_hash))
-            return load(connection, named or name_or_hash)
+            model = self._last.get(named or name_or_hash) or load(connection, named or name_or_hash)
+        if model is not None:
+            self._last = {named or name_or_hash: model}
+        return model
 
     def keep(self, model: CheckedModel) -> None:
         with self._database.writing() as connection:
             keep(connection, model.hash, model)
+        self._last = {model.hash: model}
 
     def save(self, name: str, model: CheckedModel, caller: Caller) -> None:
         with self._database.writing() as connection:

@@ -11,7 +11,7 @@ from seisweep_kernels.rays3d import records as r
 from seisweep_kernels.rays3d.derivatives import time_derivatives
 from seisweep_kernels.rays3d.sites import sites_within
 from seisweep_kernels.rays3d.tracer import MOST_POINTS
-from seisweep_kernels.rays3d.tracing import KEEP_ALL, KEEP_CROSSINGS
+from seisweep_kernels.rays3d.tracing import KEEP_ALL
 from seisweep_proto.v1.rays_pb2 import Rays
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations.rays import scene, tables
@@ -133,11 +133,8 @@ def _along(survey: Survey, bundle: Bundle, rays: Integers, request: Rays) -> dic
     tracer, structure, result = survey.tracer, survey.tracer.structure, {}
     slack = {"slack_km": 1e-6 * structure.size_km}
     if request.surfaces:
-        owners, met = tracer.paths(bundle.starts, bundle.code, KEEP_CROSSINGS, **slack)[1]
-        chosen = np.isin(
-            met[:, r.SURFACE], [scene.surface_index(structure.model, "surfaces", s) for s in request.surfaces]
-        )
-        owners, met = owners[chosen], met[chosen]
+        watched = [scene.surface_index(structure.model, "surfaces", name) for name in request.surfaces]
+        owners, met = tracer.crossings(bundle.starts, bundle.code, watched, **slack)
         result["crossings"] = {
             "ray": rays[owners],
             "surface": _cells(tracer.surface_names[int(surface)] for surface in met[:, r.SURFACE]),

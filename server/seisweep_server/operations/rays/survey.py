@@ -197,7 +197,7 @@ def _shoot(tracer: Tracer, request: Rays, codes: list[WaveCode], ends: Floats) -
         if not exists.all():
             result.missing.append(Missing(None, str(code), "the source is in a fluid, which carries no S"))
         exists &= (finals[:, r.STAGE] == len(code.events)) | (code in codes)
-        result.add(Bundle(code, starts[exists], finals[exists]))
+        result.add(Bundle(code, starts, finals) if exists.all() else Bundle(code, starts[exists], finals[exists]))
     return result
 
 

@@ -14,15 +14,20 @@ from numpy.polynomial import chebyshev
 
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.compilation import inline_kernel, kernel
-from seisweep_kernels.complex_lanes import ComplexLanes, fetch, inverse, joined, put, squared_modulus, upper_root
-from seisweep_kernels.lanes import WIDTH, filled, load, store
+from seisweep_kernels.complex_lanes import ComplexLanes, fetch, inverse, joined, put, squared_modulus
+from seisweep_kernels.lanes import WIDTH, if_positive, load, magnitude, spread, square_root, store
 from seisweep_kernels.layered.cagniard.splines import NODES, gauss, projected
 
 _LAGS = -np.cos(np.pi * (np.arange(WIDTH) + 0.5) / WIDTH)
+_PLACES = 4 * WIDTH  # in the spare lanes: h by order and node comes first, and then 2 q and 1 / q
+SPARE = _PLACES + 2
 
 
 class Tails(NamedTuple):
-    """Weights stand in columns, by term and then by shape, padded to whole lanes."""
+    """Weights stand in columns, by term and then by shape, padded to whole lanes.
+
+    In the exact form, copies of each term's first column come before those, padded likewise.
+    """
 
     orders: Integers  # of each term's Bessel function
     series_length: int  # 0 for the exact form
@@ -65,16 +70,18 @@ def _root_rules(start: float, end: float) -> tuple[Floats, Floats]:
 @inline_kernel
 def _inverse_root(z: ComplexLanes) -> ComplexLanes:
     """For the lower half-plane."""
-    root = upper_root(joined(z.real, 0.0 - z.imag))
-    scale = 1.0 / squared_modulus(root)
-    return joined(root.real * scale, root.imag * scale)
+    modulus = square_root(squared_modulus(z))
+    square = 0.5 * (modulus + magnitude(z.real))
+    scale = 1.0 / (square_root(square) * modulus)
+    larger, smaller = square * scale, -0.5 * z.imag * scale
+    return joined(if_positive(z.real, larger, smaller), if_positive(z.real, smaller, larger))
 
 
 @kernel
 def weigh(tails: Tails, q: ComplexLanes, values: Floats, half: int, spare: Floats, rows: Floats) -> None:
     """Im(value x weight) for the eight nodes of half a panel, into `rows`, which is [lanes of columns, node, lane].
 
-    `values` is complex lanes by term. `spare` holds six complex lanes.
+    `values` is complex lanes by term. `spare` holds `SPARE` complex lanes.
     """
     orders, per_q = tails.orders, inverse(q)
     if tails.series_length:
@@ -89,21 +96,26 @@ def weigh(tails: Tails, q: ComplexLanes, values: Floats, half: int, spare: Float
                 value = value * per_q * ((4 * orders[term] ** 2 - (2 * j + 1) ** 2) / (8 * (j + 1)))
         return
 
-    intervals = len(tails.lags_s) // WIDTH
-    put(spare, 4, q)
-    put(spare, 5, per_q)
-    for lane in range(WIDTH):
-        for interval in range(intervals):
-            x = load(tails.lags_s, interval)
-            y = joined(x * spare[10, lane] + 1.0, x * spare[11, lane])
-            h0 = _inverse_root(joined(x + 2 * spare[8, lane], filled(2 * spare[9, lane])))
+    intervals, copies = len(tails.lags_s) // WIDTH, (len(orders) + WIDTH - 1) // WIDTH
+    put(spare, _PLACES, q * 2.0)
+    put(spare, _PLACES + 1, per_q)
+    for interval in range(intervals):
+        x = load(tails.lags_s, interval)
+        for lane in range(WIDTH):
+            at = 2 * WIDTH * _PLACES + lane
+            y = joined(x * spread(spare, at + 2 * WIDTH) + 1.0, x * spread(spare, at + 3 * WIDTH))
+            h0 = _inverse_root(joined(x + spread(spare, at), spread(spare, at + WIDTH)))
             h1 = y * h0
             h2 = y * h1 * 2.0 - h0
-            put(spare, 0, h0)
-            put(spare, 1, h1)
-            put(spare, 2, h2)
-            put(spare, 3, y * h2 * 2.0 - h1)
-            for term in range(len(orders)):
-                h = fetch(spare, orders[term])
-                weight = h.imag * values[2 * term, lane] + h.real * values[2 * term + 1, lane]
-                store(rows, (term * intervals + interval) * NODES + WIDTH * half + lane, weight)
+            put(spare, lane, h0)
+            put(spare, WIDTH + lane, h1)
+            put(spare, 2 * WIDTH + lane, h2)
+            put(spare, 3 * WIDTH + lane, y * h2 * 2.0 - h1)
+        for term in range(len(orders)):
+            first, row = WIDTH * orders[term], (copies + term * intervals + interval) * NODES + WIDTH * half
+            for lane in range(WIDTH):
+                h, at = fetch(spare, first + lane), 2 * WIDTH * term + lane
+                store(rows, row + lane, h.imag * spread(values, at) + h.real * spread(values, at + WIDTH))
+    for term in range(len(orders)):
+        for node in range(WIDTH * half, WIDTH * half + WIDTH):
+            rows[term // WIDTH, node, term % WIDTH] = rows[copies + term * intervals, node, 0]

@@ -8,6 +8,7 @@ from scipy import fft, ndimage, special
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.lanes import WIDTH
 from seisweep_kernels.layered.cagniard import bessel
+from seisweep_kernels.layered.cagniard.weights import Weights
 from seisweep_kernels.signals.time_functions import TimeFunction
 
 CELLS_PER_CYCLE = 4.0  # at the top of the pulse's band
@@ -53,30 +54,35 @@ class Shapes:
 
     def __init__(self, tails: bessel.Tails, shapes: Floats, pulse: np.ndarray, length: int) -> None:
         self.tails, self._length, self._spectra = tails, length, fft.rfft(shapes, length) * pulse
-        self._columns = np.arange(len(tails.orders) * len(shapes)).reshape(-1, len(shapes))
-        self.gains = np.zeros(WIDTH * math.ceil(self._columns.size / WIDTH))
-        self.gains[self._columns] = np.abs(self._spectra).max(axis=1)
+        terms, gains = len(tails.orders), np.tile(np.abs(self._spectra).max(axis=1), len(tails.orders))
+        self.prompt_columns = WIDTH * math.ceil((len(gains) if tails.series_length else terms) / WIDTH)
+        self.gains = np.zeros(self.prompt_columns + (0 if tails.series_length else len(gains)))
+        self.gains[0 if tails.series_length else self.prompt_columns :][: len(gains)] = gains
+        self._firsts = np.divmod(np.arange(terms) * max(tails.series_length, 1), WIDTH)
         self._leading = self._spectra[0] if tails.series_length else self._spectra.sum(axis=0)
 
-    def leading(self, sums: Floats, horizon: int) -> Floats:
+    def leading(self, weights: Weights, horizon: int) -> Floats:
         """The first weight of each term: enough to tell how much some rays matter."""
-        return self._weights(sums, self._columns[:, 0], horizon)
+        return weights.prompt[self._firsts[0], :horizon, self._firsts[1]]
 
     def sketch(self, leading: Floats, horizon: int) -> Floats:
         """The traces that the leading weights alone would give, at each cell."""
-        spectra = fft.rfft(leading[:, :horizon], self._length) * self._leading
-        return fft.irfft(spectra, self._length)[:, : max(horizon - MARGIN, 0)]
+        padded = np.zeros((len(leading), self._length))
+        padded[:, :horizon] = leading
+        spectra = fft.rfft(padded)
+        spectra *= self._leading
+        return fft.irfft(spectra, self._length, overwrite_x=True)[:, : max(horizon - MARGIN, 0)]
 
-    def traces(self, sums: Floats, horizon: int, cells: Floats) -> Floats:
-        """[term, time], at times in cells."""
-        spectra = [
-            (fft.rfft(self._weights(sums, own, horizon), self._length) * self._spectra).sum(axis=0)
-            for own in self._columns
-        ]
+    def traces(self, weights: Weights, horizon: int, cells: Floats) -> Floats:
+        """[term, time], at times in cells. The pools must have been drained."""
+        sums, shape_count = weights.prompt if self.tails.series_length else weights.pooled, len(self._spectra)
+        padded = np.zeros((shape_count, self._length))
+        spectra = np.empty((len(self.tails.orders), self._spectra.shape[1]), complex)
+        for term, spectrum in enumerate(spectra):
+            for shape in range(shape_count):
+                row, lane = divmod(term * shape_count + shape, WIDTH)
+                padded[shape, :horizon] = sums[row, :horizon, lane]
+            np.einsum("sf,sf->f", fft.rfft(padded), self._spectra, out=spectrum)
         periodic = fft.irfft(spectra, self._length)
         around = np.roll(periodic, MARGIN, axis=1)[:, : horizon + MARGIN]
         return np.array([ndimage.map_coordinates(trace, [cells + MARGIN], order=5, mode="mirror") for trace in around])
-
-    @staticmethod
-    def _weights(sums: Floats, columns: Integers, horizon: int) -> Floats:
-        return sums[columns // WIDTH, :horizon, columns % WIDTH]

@@ -1,7 +1,7 @@
 """Integrates along each group's contour, in panels that halve until a polynomial holds the integrand.
 
 The integrand has a square root at each head wave's onset and at the ray's time. Within a cell of the grid, the root of
-the time from the nearest of those is the variable; further off, a panel spans a power of two of whole cells.
+the time from the nearest of those is the variable; further off, a panel spans whole cells.
 
 Late in a record, single groups grow as a high power of time and only their sum is small. Panels then go to the limit of
 rounding, and where even that is not enough they report a horizon, past which the sum means nothing.
@@ -18,8 +18,9 @@ from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
 from seisweep_kernels.complex_lanes import constant, fetch, inverse, joined, put
 from seisweep_kernels.lanes import WIDTH, filled, load, magnitude, spread, square_root, store
 from seisweep_kernels.layered.cagniard import contour, splines
-from seisweep_kernels.layered.cagniard.bessel import Tails, weigh
-from seisweep_kernels.layered.cagniard.splines import LONGEST, NODES, Rules
+from seisweep_kernels.layered.cagniard.bessel import SPARE, Tails, weigh
+from seisweep_kernels.layered.cagniard.splines import LONGEST, NODES, SHORT, Rules
+from seisweep_kernels.layered.cagniard.weights import Weights, add_panel
 from seisweep_kernels.layered.rays.graph import Graph
 from seisweep_kernels.layered.rays.response import Group, Workspace, crossings, gather, respond
 from seisweep_kernels.layered.rays.slabs import Slabs
@@ -33,7 +34,7 @@ _ROUNDING = 1e-14  # a tail this small, relatively, is rounding
 _STALLED = 1e-8  # and so is one this small that halving the panel did not shrink
 _HOPELESS = 40.0  # times the error that a panel is allowed
 _MOST_PANELS = 20_000  # of a group
-_PANEL_WORK = 400  # beside that of an edge of the graph
+_PANEL_WORK, _COLUMN_WORK = 400, 6  # beside that of an edge of the graph
 
 
 class Problem(NamedTuple):
@@ -69,7 +70,7 @@ def scratch_for(slabs: Slabs, problem: Problem) -> Scratch:
         squares=np.zeros(waves),
         rate=aligned_zeros(2, WIDTH),
         values=aligned_zeros(2 * len(problem.mixtures), WIDTH),
-        spare=aligned_zeros(12, WIDTH),
+        spare=aligned_zeros(2 * SPARE, WIDTH),
         rows=aligned_zeros(len(problem.gains) // WIDTH, NODES, WIDTH),
         spreading=aligned_zeros(4, NODES),
     )
@@ -154,32 +155,21 @@ def _judge(problem: Problem, scratch: Scratch) -> tuple[float, float]:
 
 
 @kernel
-def _spread(rows: Floats, matrix: Floats, first_row: int, count: int, scale: float, cell: int, sums: Floats) -> None:
-    for columns in range(len(rows)):
-        at = columns * NODES
-        a = (load(rows, at), load(rows, at + 1), load(rows, at + 2), load(rows, at + 3))
-        b = (load(rows, at + 4), load(rows, at + 5), load(rows, at + 6), load(rows, at + 7))
-        c = (load(rows, at + 8), load(rows, at + 9), load(rows, at + 10), load(rows, at + 11))
-        d = (load(rows, at + 12), load(rows, at + 13), load(rows, at + 14), load(rows, at + 15))
-        for entry in range(count):
-            row, place = (first_row + entry) * NODES, columns * sums.shape[1] + cell + entry
-            early, late = filled(0.0), filled(0.0)
-            for node in range(4):
-                early = a[node] * spread(matrix, row + node) + (b[node] * spread(matrix, row + 4 + node) + early)
-                late = c[node] * spread(matrix, row + 8 + node) + (d[node] * spread(matrix, row + 12 + node) + late)
-            store(sums, place, (early + late) * scale + load(sums, place))
-
-
-@kernel
-def _panel_end(time: float, step: float, before: float, after: float) -> float:
+def _panel_end(time: float, step: float, before: float, after: float, horizon: int, pooling: bool) -> float:
     """From a time between two singularities: whole cells if they may be, and else no further than the next."""
     if step >= 2 and time == math.floor(time):
-        length = LONGEST
-        while length >= 2:
-            clear = min(time - before, after - time - length) >= _CLEARANCE * length
-            if clear and length <= step and int(time) % length == 0:
+        room = min(step, (time - before) / _CLEARANCE, (after - time) / (1 + _CLEARANCE))
+        cell, length = int(time), LONGEST
+        while length >= SHORT:
+            if length <= room and cell + length // 2 < horizon and not (pooling and cell & (length - 1)):
                 return time + length
             length //= 2
+        length = int(min(room, SHORT - 1))
+        if pooling:  # stop where a long panel can start, unless it is too soon for one
+            aligned = SHORT - cell % SHORT
+            length = aligned if aligned < length and time + aligned - before >= SHORT * _CLEARANCE else length
+        if length >= 2:
+            return time + length
     middle = (before + after) / 2
     end = min(math.floor(time) + 1.0, middle if time < middle and after - before < 2 else after)
     return end if end - time < 1.5 * step else time + step
@@ -196,7 +186,7 @@ def _follow(
     horizon: int,
     work: Workspace,
     scratch: Scratch,
-    sums: Floats,
+    weights: Weights,
 ) -> tuple[int, int]:
     """Add one group. Returns the horizon and the number of panels."""
     panels = 0
@@ -205,7 +195,7 @@ def _follow(
         after = scratch.corners[index + 1] if index + 1 < corner_count else np.inf
         time, step, last_share = before, float(LONGEST), np.inf
         while time < min(after, horizon):
-            end = _panel_end(time, step, before, after)
+            end = _panel_end(time, step, before, after, horizon, len(weights.pooled) > 0)
             length, corner = end - time, before if time - before <= after - end else after
             panels += 1
             error, share = np.inf, np.inf
@@ -222,12 +212,14 @@ def _follow(
                 if not error <= _HOPELESS * allowed:
                     return int(time), panels
             if length > 1:
-                cells = int(length)
-                _spread(scratch.rows, problem.rules.spreading, 4 * cells, cells + 3, 1 / length, int(time), sums)
+                add_panel(weights, scratch.rows, problem.rules.spreading, int(length), int(time))
             else:
-                _spread(scratch.rows, scratch.spreading, 0, 4, 1.0, int(time), sums)
-            if length >= step or length > 1:
-                step = length * (4 if error < 1e-4 * allowed else 2 if error < 0.03 * allowed or error > allowed else 1)
+                add_panel(weights, scratch.rows, scratch.spreading, 1, int(time))
+            growth = 4 if error < 1e-4 * allowed else 2 if error < 0.03 * allowed or error > allowed else 1
+            if length >= step or (length > 1 and growth < 4):
+                step = length * growth
+            elif length > 1:
+                step = max(step, length * growth)
             time, last_share = end, np.inf
     return horizon, panels
 
@@ -242,9 +234,9 @@ def add_groups(
     most_work: float,
     work: Workspace,
     scratch: Scratch,
-    sums: Floats,
+    weights: Weights,
 ) -> tuple[int, float]:
-    """Add to `sums`, [lanes of columns, entry, lane], which has `LONGEST` + 3 entries past the horizon.
+    """Add to the weights.
 
     `allowed` is the error of one panel. Returns the horizon, which may now be sooner, and the work done. Groups that
     `most_work` leaves undone bring the horizon to their onsets.
@@ -274,6 +266,7 @@ def add_groups(
         put(scratch.rate, 0, constant(contour.first_rate(scratch.path, count, p0)))
         ray = _Ray(gather(graph, index, top, bottom, all_s, -1, work), count, p0, time_s / problem.cell_s)
         before = horizon
-        horizon, panels = _follow(slabs, graph, problem, ray, corner_count, allowed, horizon, work, scratch, sums)
-        done += panels * (ray.group.edge_count + _PANEL_WORK) + (before - corners[0]) * len(sums)
+        horizon, panels = _follow(slabs, graph, problem, ray, corner_count, allowed, horizon, work, scratch, weights)
+        done += panels * (ray.group.edge_count + _PANEL_WORK + _COLUMN_WORK * len(problem.gains))
+        done += (before - corners[0]) * len(weights.prompt)
     return horizon, done

@@ -13,7 +13,8 @@ from numpy.polynomial import legendre
 from seisweep_kernels.arrays import Floats
 
 NODES = 16  # of a panel
-LONGEST = 256  # panel, in cells
+LONGEST = 512  # panel, in cells
+SHORT = 32  # a panel of fewer cells may have any number, and a longer one has a power of two
 
 
 def spline_values(x: Any) -> tuple[Any, Any, Any, Any]:
@@ -47,16 +48,20 @@ class Rules(NamedTuple):
     nodes: Floats
     weights: Floats
     tails: Floats  # [2, node]: gives the two highest Legendre coefficients of the polynomial through a panel's values
-    spreading: Floats  # [entry, node]: a panel of n cells adds its values to n + 3 entries by the rows from 4 n on
+    spreading: Floats  # [entry, node]: a panel of n cells adds its values to n + 3 entries by the rows from `first_row`
+
+
+def first_row(cells: int) -> int:
+    return cells * (cells + 5) // 2 if cells < SHORT else SHORT * SHORT // 2 + 3 * cells
 
 
 @functools.cache
 def rules() -> Rules:
     nodes, weights = gauss(NODES)
     analysis = np.linalg.inv(legendre.legvander(2 * nodes - 1, NODES - 1))
-    spreading, (inner, inner_weights) = np.zeros((5 * LONGEST + 3, NODES)), gauss(NODES // 2 + 2)
-    for length in (2**power for power in range(1, LONGEST.bit_length())):
+    spreading, (inner, inner_weights) = np.zeros((first_row(LONGEST) + LONGEST + 3, NODES)), gauss(NODES // 2 + 2)
+    for length in (*range(2, SHORT), *(SHORT << power for power in range((LONGEST // SHORT).bit_length()))):
         x = np.arange(length)[:, None] + inner
         cardinal = legendre.legvander(2 * x / length - 1, NODES - 1) @ analysis
-        spreading[4 * length : 5 * length + 3] = projected(x, cardinal * inner_weights[:, None], length)
+        spreading[first_row(length) :][: length + 3] = projected(x, cardinal * inner_weights[:, None], length)
     return Rules(nodes, weights, analysis[-2:].astype(np.float64), spreading)

@@ -8,20 +8,18 @@ and up through some slabs, and kins are taken in the order of their onsets.
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from seisweep_kernels.alignment import aligned_zeros
-from seisweep_kernels.arrays import Floats
-from seisweep_kernels.lanes import WIDTH
-from seisweep_kernels.layered.cagniard import panels, splines
+from seisweep_kernels.arrays import Flags, Floats
+from seisweep_kernels.layered.cagniard import panels, splines, weights
 from seisweep_kernels.layered.cagniard.convolution import CELLS_PER_CYCLE, MARGIN, Convolution
 from seisweep_kernels.layered.elementary import Family
 from seisweep_kernels.layered.rays import graph, pruning
-from seisweep_kernels.layered.rays.graph import Graph
+from seisweep_kernels.layered.rays.graph import Bounds, Graph
 from seisweep_kernels.layered.rays.radiation import radiation_of, terms_of
 from seisweep_kernels.layered.rays.response import workspace_for
 from seisweep_kernels.layered.rays.slabs import RayError, Slabs
@@ -35,6 +33,7 @@ _INTERPOLATION_ERROR = 6e-6
 _GAIN_PER_HALVING = 200.0  # of the intervals
 _KIN_WORK = 1e5  # beside that of an edge of the graph
 _MOST_LEGS = 30_000
+_FIRST_NODES = 1024  # that the workspace has room for
 _ONSET_PROBES = np.sin(np.linspace(0, np.pi / 2, 24))
 
 Kin = tuple[int, ...]
@@ -73,7 +72,9 @@ def green_at(
         complete_s = _add_kins(slabs, total, settings)
     cut = total.horizon < convolution.cell_count
     held_s = max(total.horizon - MARGIN, 0) * convolution.cell_s if cut else np.inf
-    traces = total.shapes.traces(total.sums, total.horizon, np.minimum(times_s, held_s) / convolution.cell_s)
+    if not settings.series_length:
+        weights.drain(total.weights, splines.rules().spreading)
+    traces = total.shapes.traces(total.weights, total.horizon, np.minimum(times_s, held_s) / convolution.cell_s)
     return Green(traces * (distance_km / reach_km) ** total.shapes.tails.orders[:, None], complete_s, held_s)
 
 
@@ -93,30 +94,34 @@ class _Sum:
         gains = self.shapes.gains
         if len(gains) * self.horizon > _MOST_WEIGHTS:
             raise RayError(f"the record needs {len(gains) * self.horizon:,} weights; the limit is {_MOST_WEIGHTS:,}")
-        self.sums = aligned_zeros(len(gains) // WIDTH, self.horizon + splines.LONGEST + 3, WIDTH)
+        prompt = self.shapes.prompt_columns
+        self.weights = weights.weights_for(prompt, len(gains) - prompt, self.horizon)
         self.starts, self.work_left = np.asarray(radiation.any(axis=(0, 2, 3))), settings.most_work
         self._problem = panels.Problem(
             radiation, mixtures, self.shapes.tails, gains, splines.rules(), float(distance_km), self.cell_s
         )
         self._slabs, self._settings, self._scratch = slabs, settings, panels.scratch_for(slabs, self._problem)
-        self._leading = self.shapes.leading(self.sums, self.horizon)
-        self._sketch = self.shapes.sketch(self._leading, self.horizon)
+        self._work = workspace_for(slabs, _FIRST_NODES, len(radiation))
+        self._leading = self._sketch = np.zeros((len(orders), self.horizon))
+        self._size = 0.0  # the norm of the sketch
         self._faintest = _FAINTEST * _direct_size(slabs, radiation, convolution, distance_km)
 
     def add(self, rays: Graph) -> bool:
         """Returns whether they mattered."""
         slabs, tolerance = self._slabs, self._settings.tolerance
-        allowed = _PANEL_SHARE * tolerance * max(float(np.linalg.norm(self._sketch)), self._faintest)
-        work = workspace_for(slabs, len(rays.nodes), len(self._problem.radiation))
+        allowed = _PANEL_SHARE * tolerance * max(self._size, self._faintest)
+        if len(rays.nodes) > len(self._work.members):
+            self._work = workspace_for(slabs, 2 * len(rays.nodes), len(self._problem.radiation))
         most_work = self.work_left + self._settings.most_work / 2
         self.horizon, done = panels.add_groups(
-            slabs, rays, self._problem, allowed, self.horizon, most_work, work, self._scratch, self.sums
+            slabs, rays, self._problem, allowed, self.horizon, most_work, self._work, self._scratch, self.weights
         )
         self.work_left -= done + _KIN_WORK
-        before, self._leading = self._leading[:, : self.horizon], self.shapes.leading(self.sums, self.horizon)
+        before, self._leading = self._leading[:, : self.horizon], self.shapes.leading(self.weights, self.horizon)
         added = self.shapes.sketch(self._leading - before, self.horizon)
         self._sketch = self._sketch[:, : added.shape[1]] + added
-        return bool(np.linalg.norm(added) > _KIN_SHARE * tolerance * np.linalg.norm(self._sketch))
+        self._size = math.sqrt(np.vdot(self._sketch, self._sketch))
+        return math.sqrt(np.vdot(added, added)) > _KIN_SHARE * tolerance * self._size
 
 
 def _direct_size(slabs: Slabs, radiation: Floats, convolution: Convolution, distance_km: float) -> float:
@@ -131,44 +136,74 @@ def _add_kins(slabs: Slabs, total: _Sum, settings: Settings) -> float:
     direct = np.zeros(len(slabs.layer), np.int64)
     direct[slabs.between] = 1
     root: Kin = tuple(direct.tolist())
-    waiting, seen, complete_s = [(*_onset(slabs, root, total.distance_km), root)], {root}, np.inf
+    kins = _Kins(slabs, total.distance_km, total.starts)
+    waiting, seen, complete_s = [kins.onset(root)], {root}, np.inf
     while waiting:
-        onset_s, slowness_s_km, kin = heapq.heappop(waiting)
+        onset_s, probe, kin = heapq.heappop(waiting)
         end_s, matters = total.horizon * total.cell_s, kin == root
         if onset_s < end_s:
             if total.work_left < 0 or sum(kin) > _MOST_LEGS:
                 return min(complete_s, onset_s)
-            bounds = pruning.by_conversions(slabs, slowness_s_km, end_s - onset_s, total.starts)
+            bounds = kins.probes(kin).bounds(probe, end_s - onset_s)
             try:
                 rays = graph.grow(slabs, bounds, settings.most_reflections, totals=np.array(kin))
             except RayError:
                 return min(complete_s, onset_s)
             complete_s = min(complete_s, onset_s) if rays.limited else complete_s
             matters |= rays.group_count > 0 and total.add(rays)
-        for child in _children(slabs, kin) if matters else ():
+        for child in kins.children(kin) if matters else ():
             total.work_left -= _KIN_WORK / 10
             if child not in seen:
                 seen.add(child)
-                heapq.heappush(waiting, (*_onset(slabs, child, total.distance_km), child))
+                heapq.heappush(waiting, kins.onset(child))
     return complete_s
 
 
-def _children(slabs: Slabs, kin: Kin) -> Iterator[Kin]:
-    """Where nothing reflects, only a ray's start or its end can make the legs above and below differ, and by one."""
-    ends = (slabs.source, slabs.receiver)
-    met = np.flatnonzero(kin)
-    levels = [level for level, reflects in enumerate(slabs.reflects) if reflects or level in ends]
-    for top, bottom in itertools.combinations(levels, 2):
-        if top <= met[-1] + 1 and bottom >= met[0]:
-            child = (*kin[:top], *(legs + 2 for legs in kin[top:bottom]), *kin[bottom:])
-            if all(slabs.reflects[level] or abs(child[level] - child[level - 1]) == 1 for level in ends):
-                yield child
+class _Probes(NamedTuple):
+    """Slownesses from 0 to that of the fastest wave that a kin meets."""
+
+    reach_s: Floats  # slowness x distance
+    intercepts_s: Floats  # [slab, probe]: of one P leg
+    bounds: Callable[[int, float], Bounds]
 
 
-def _onset(slabs: Slabs, kin: Kin, distance_km: float) -> tuple[float, float]:
-    """A time before which nothing of a kin arrives, and the slowness that shows it."""
-    met, vp = np.flatnonzero(kin), slabs.speed_km_s[:, 0]
-    slowness = _ONSET_PROBES / vp[max(met[0] - 1, 0) : met[-1] + 2].max()
-    vertical = np.sqrt(np.maximum(vp[met, None] ** -2 - slowness**2, 0))
-    times_s = slowness * distance_km + (slabs.thickness_km * kin)[met] @ vertical
-    return float(times_s.max()), float(slowness[times_s.argmax()])
+class _Kins:
+    def __init__(self, slabs: Slabs, distance_km: float, starts: Flags) -> None:
+        self._slabs, self._distance_km, self._starts = slabs, distance_km, starts
+        self._vp_km_s, self._ends = slabs.speed_km_s[:, 0].tolist(), (slabs.source, slabs.receiver)
+        self._levels = [level for level, reflects in enumerate(slabs.reflects) if reflects or level in self._ends]
+        self._open_ends = [level for level in self._ends if not slabs.reflects[level]]
+        self._probes: dict[float, _Probes] = {}
+
+    def children(self, kin: Kin) -> Iterator[Kin]:
+        """Where nothing reflects, only a ray's start or end can make the legs above and below differ, and by one."""
+        first, last = _span(kin)
+        for top, bottom in itertools.combinations(self._levels, 2):
+            if top <= last + 1 and bottom >= first:
+                child = (*kin[:top], *(legs + 2 for legs in kin[top:bottom]), *kin[bottom:])
+                if all(abs(child[level] - child[level - 1]) == 1 for level in self._open_ends):
+                    yield child
+
+    def onset(self, kin: Kin) -> tuple[float, int, Kin]:
+        """A time before which nothing of a kin arrives, the probe that shows it, and the kin."""
+        probes = self.probes(kin)
+        times_s = probes.reach_s + np.dot(kin, probes.intercepts_s)
+        probe = int(times_s.argmax())
+        return float(times_s[probe]), probe, kin
+
+    def probes(self, kin: Kin) -> _Probes:
+        first, last = _span(kin)
+        fastest = max(self._vp_km_s[max(first - 1, 0) : last + 2])
+        if fastest not in self._probes:
+            slabs, slowness = self._slabs, _ONSET_PROBES / fastest
+            vertical = np.sqrt(np.maximum(slabs.speed_km_s[:, :1] ** -2 - slowness**2, 0))
+            vertical[:-1] *= slabs.thickness_km[:-1, None]
+            bounds = pruning.by_conversions(slabs, slowness, self._starts)
+            self._probes[fastest] = _Probes(slowness * self._distance_km, vertical, bounds)
+        return self._probes[fastest]
+
+
+def _span(kin: Kin) -> tuple[int, int]:
+    """The first and the last slab in which it has legs."""
+    met = [slab for slab, legs in enumerate(kin) if legs]
+    return met[0], met[-1]

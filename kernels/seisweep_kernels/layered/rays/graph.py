@@ -237,7 +237,7 @@ def grow(
     family = np.zeros(0, np.int64) if totals is None else totals
     probe_count = len(bounds.probes_s_km)
     most_nodes = min(MAX_NODES, _MOST_PROBINGS // probe_count)
-    ring = 2 ** int(np.log2(_MOST_STATES / probe_count))
+    ring = 1 << (_MOST_STATES // probe_count).bit_length() - 1
     capacity, count = _SMALLEST_CAPACITY, -1
     while count < 0:
         if capacity >= 8 * most_nodes:
@@ -262,8 +262,10 @@ def grow(
     if merge and totals is None:
         keys = keys + (4 * nodes[ends, LEG] + nodes[ends, START]).astype(np.uint64)
     order = np.lexsort((nodes[ends, REFLECTIONS], keys))
-    firsts = np.unique(keys[order], return_index=True)[1]
-    return Graph(nodes, bounds.probes_s_km, work.ray_counts[:count], ends[order], np.append(firsts, end_count), limited)
+    keys, changes = keys[order], np.ones(end_count + 1, bool)
+    changes[1:-1] = keys[1:] != keys[:-1]
+    starts = changes.nonzero()[0]
+    return Graph(nodes, bounds.probes_s_km, work.ray_counts[:count], ends[order], starts, limited)
 
 
 def chains(rays: Sequence[Sequence[int]]) -> Graph:

@@ -5,6 +5,8 @@ critical one. A ray or a head wave of slowness p arrives no sooner than q x dist
 and each leg only adds to that. Its energy-normalised amplitude is taken to be no more than at the probes beside p.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,13 +41,21 @@ def _legs(slabs: Slabs, slowness_s_km: Floats, p_only: bool) -> Floats:
     return np.stack([delay_s, thickness * speed * slowness_s_km / cosine], axis=2)
 
 
-def by_conversions(slabs: Slabs, slowness_s_km: float, spare_s: float, starts: Flags) -> Bounds:
-    """For rays of given legs, no steeper than this slowness, which would have `spare_s` to spare if all were P."""
-    legs = _legs(slabs, np.array([slowness_s_km]), p_only=False)
+def by_conversions(slabs: Slabs, slownesses_s_km: Floats, starts: Flags) -> Callable[[int, float], Bounds]:
+    """For rays of given legs. The result takes the index of a slowness that they are no steeper than, and the time that
+    they would have to spare if all were P.
+    """
+    legs = _legs(slabs, slownesses_s_km, p_only=False)
     legs[:, :, 0] -= np.where(np.isfinite(legs[:, :1, 0]), legs[:, :1, 0], 0)
-    most_delay_s = np.full((len(legs), 1), spare_s * _ROUNDING, np.float32)
-    gain, first_amplitude = _unit_gains(len(legs), 1), np.where(starts, _UNPRUNED, 0.0)
-    return Bounds(np.zeros(1), legs.astype(np.float32), most_delay_s, np.inf, gain, first_amplitude, np.full(4, np.inf))
+    by_slowness = np.moveaxis(legs, -1, 0)[..., None].astype(np.float32, order="C")
+    probes, gain = np.zeros(1), _unit_gains(len(legs), 1)
+    first_amplitude, spreading_km2_s = np.where(starts, _UNPRUNED, 0.0), np.full(4, np.inf)
+
+    def bounds(index: int, spare_s: float) -> Bounds:
+        most_delay_s = np.full((len(legs), 1), spare_s * _ROUNDING, np.float32)
+        return Bounds(probes, by_slowness[index], most_delay_s, np.inf, gain, first_amplitude, spreading_km2_s)
+
+    return bounds
 
 
 def by_time_and_amplitude(

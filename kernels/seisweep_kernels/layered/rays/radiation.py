@@ -39,12 +39,9 @@ def radiation_of(slabs: Slabs, family: Family) -> Floats:
 
 def terms_of(family: Family) -> tuple[Floats, Integers]:
     """Each Green's function as a mixture [term, 3 x source + component] of motions, and its Bessel function's order."""
-    down, along, across = np.eye(3)[[DOWN, ALONG, ACROSS]]
-    mixtures = [
-        np.kron(np.eye(len(family))[index], mixture)
-        for index, source in enumerate(family)
-        for mixture in ((down, (across + along) / 2, (across - along) / 2) if source.order else (down, -along))
-    ]
+    motions, mixtures = np.eye(3 * len(family)).reshape(len(family), 3, -1), []
+    for source, (down, along, across) in zip(family, motions[:, [DOWN, ALONG, ACROSS]], strict=True):
+        mixtures += [down, (across + along) / 2, (across - along) / 2] if source.order else [down, -along]
     return np.array(mixtures), np.array([order for source in family for order in source.functions])
 
 

@@ -47,8 +47,9 @@ def test_rays_and_beams_agree_with_each_other_and_the_whole_wavefield(client, re
         "azimuths_deg": 40,
         "receiver_depth_km": receiver_depth_km,
     }
-    whole = traces(client.synth(CRUST, **request))
-    rays, beams = (traces(client.synth(CRUST, method=method, order=1, **request)) for method in ("rays", "beams"))
+    model = seisweep.Model.layers(**HALF_SPACE) if receiver_depth_km else CRUST
+    whole = traces(client.synth(model, **request))
+    rays, beams = (traces(client.synth(model, method=method, order=1, **request)) for method in ("rays", "beams"))
     assert misfits(beams, rays).max() < 0.03
     assert max(misfits(rays, whole).max(), misfits(beams, whole).max()) < 0.05
 
@@ -89,11 +90,15 @@ def test_beams_are_finite_and_continuous_at_a_perfect_focus(client):
     fisheye = described({"all": solid({"value": 2, "quadratic": dict.fromkeys(("xx", "yy", "zz"), 0.005)})}, half_km=70)
     request = {"source": "force:0,0,1e10", "stf": "ricker:2", "dt_s": 0.02, "duration_s": 19, "quantity": "velocity"}
     request |= {"source_at": [-20, 0, 0], "receivers": [[20, 0, 0], [20.001, 0, 0], [15, 0, 10]], "wave": "P"}
-    by_rays, by_beams = (client.synth(fisheye, method=method, **request) for method in ("rays", "beams"))
-    beams = traces(by_beams, "m_s")
+    beams = traces(client.synth(fisheye, method="beams", **request), "m_s")
     assert misfits(beams[1:2], beams[:1]).max() < 0.02
     assert np.abs(beams[0]).max() > 10 * np.abs(beams[2]).max()
-    assert any(row["receiver"] == 0 and "caustic" in row["reason"] for row in by_rays.missing.rows())
+
+
+def test_rays_say_where_a_caustic_spoils_them(client):
+    request = {**FAULT, "source_at": [0, 0, 35], "receivers": [[0, 4, 0], [0, 20, 0]], "wave": "P"}
+    notes = client.synth(EXAMPLES / "lens.toml", method="rays", **request).missing
+    assert [row["receiver"] for row in notes.rows() if "near a caustic" in row["reason"]] == [0]
 
 
 def test_components_on_a_sphere(client):

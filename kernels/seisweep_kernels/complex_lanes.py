@@ -1,29 +1,31 @@
 """Eight complex numbers side by side, as the lanes of their real parts and the lanes of their imaginary parts.
 
-A `ComplexLanes` value supports + - * with another or with a real scalar. An array holds one in two consecutive rows.
+A `ComplexLanes` value supports + - * with another, with lanes or a scalar. An array holds one in two consecutive rows.
 """
 
 import math
-import operator
-from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, make_attribute_wrapper, models, overload, register_model
+from numba.extending import intrinsic, make_attribute_wrapper, models, register_model
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel
 from seisweep_kernels.lanes import (
     Lanes,
+    add,
+    define_pair_arithmetic,
     filled,
     if_positive,
     load,
     magnitude,
+    multiply,
     nearest_integer,
     power_of_two,
     square_root,
     store,
+    subtract,
 )
 
 ComplexLanes: TypeAlias = Any
@@ -58,32 +60,12 @@ def joined(_: Any, real: Any, imag: Any) -> Any:
     return signature, lambda context, builder, signature, parts: cgutils.make_anonymous_struct(builder, parts)
 
 
-def _define(python_operator: Callable[..., Any], both: Any, complex_left: Any, complex_right: Any) -> None:
-    def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants it annotated like the lambdas
-        left, right = isinstance(a, _ComplexType), isinstance(b, _ComplexType)
-        return both if left and right else complex_left if left else complex_right if right else None
-
-    overload(python_operator, jit_options={"forceinline": True})(choose)
+def _product(builder: Any, a: Any, b: Any) -> tuple[Any, Any]:
+    real = subtract(builder, multiply(builder, a[0], b[0]), multiply(builder, a[1], b[1]))
+    return real, add(builder, multiply(builder, a[0], b[1]), multiply(builder, a[1], b[0]))
 
 
-_define(
-    operator.add,
-    lambda a, b: joined(a.real + b.real, a.imag + b.imag),
-    lambda a, b: joined(a.real + b, a.imag),
-    lambda a, b: joined(a + b.real, b.imag),
-)
-_define(
-    operator.sub,
-    lambda a, b: joined(a.real - b.real, a.imag - b.imag),
-    lambda a, b: joined(a.real - b, a.imag),
-    lambda a, b: joined(a - b.real, 0.0 - b.imag),
-)
-_define(
-    operator.mul,
-    lambda a, b: joined(a.real * b.real - a.imag * b.imag, a.real * b.imag + a.imag * b.real),
-    lambda a, b: joined(a.real * b, a.imag * b),
-    lambda a, b: joined(a * b.real, a * b.imag),
-)
+define_pair_arithmetic(_ComplexType, _product)
 
 
 @inline_kernel

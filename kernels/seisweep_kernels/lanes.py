@@ -5,6 +5,7 @@ array as consecutive rows of `WIDTH` numbers, whatever its shape, and check no b
 vector registers that the machine has, so nothing depends on its loop vectoriser.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -12,7 +13,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 Lanes: TypeAlias = Any
@@ -39,11 +40,12 @@ def _broadcast(builder: Any, number: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
 
 
+def _vector(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    return value if kind == _LANES else _broadcast(builder, context.cast(builder, value, kind, types.float64))
+
+
 def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    return [
-        value if kind == _LANES else _broadcast(builder, context.cast(builder, value, kind, types.float64))
-        for kind, value in zip(signature.args, values, strict=True)
-    ]
+    return [_vector(context, builder, *operand) for operand in zip(signature.args, values, strict=True)]
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, stride: int) -> Any:
@@ -73,9 +75,7 @@ def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values, WIDTH)
-        value = values[2]
-        if lanes != _LANES:
-            value = _broadcast(builder, context.cast(builder, value, lanes, types.float64))
+        value = _vector(context, builder, lanes, values[2])
         builder.store(value, builder.bitcast(address, _VECTOR.as_pointer()), align=8)
         return context.get_dummy_value()
 
@@ -155,22 +155,68 @@ def any_positive(_: Any, lanes: Any) -> Any:
     return types.boolean(_LANES), emit
 
 
-def _define(instruction: str, *operators: Callable[..., Any]) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return getattr(builder, instruction)(*_vectors(context, builder, signature, values), flags=("contract",))
+def _instruction(name: str) -> Callable[..., Any]:
+    return lambda builder, left, right: getattr(builder, name)(left, right, flags=("contract",))
 
-        return _LANES(left, right), emit
 
-    def choose(left, right):  # type: ignore[no-untyped-def]  # numba wants it annotated like the lambda
-        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+add, subtract, multiply, _divide = map(_instruction, ("fadd", "fsub", "fmul", "fdiv"))
+_PLAIN = (_LanesType, types.Number, types.Boolean)
+
+
+def _define(kind: Any, partners: Any, emit: Callable[..., Any], *operators: Callable[..., Any]) -> None:
+    """Operators between `kind` and itself or a partner, emitted in place: numba would compile each overload apart."""
+
+    def result(left: Any, right: Any) -> Any:
+        if isinstance(left, kind) or isinstance(right, kind):
+            own, other = (left, right) if isinstance(left, kind) else (right, left)
+            return own if isinstance(other, (kind, *partners)) else None
+        return None
 
     for python_operator in operators:
-        overload(python_operator, jit_options={"forceinline": True})(choose)
+        type_callable(python_operator)(lambda _: result)
+        lower_builtin(python_operator, kind, kind)(emit)
+        for partner in partners:
+            lower_builtin(python_operator, kind, partner)(emit)
+            lower_builtin(python_operator, partner, kind)(emit)
 
 
-_define("fadd", operator.add, operator.iadd)
-_define("fsub", operator.sub, operator.isub)
-_define("fmul", operator.mul, operator.imul)
-_define("fdiv", operator.truediv, operator.itruediv)
+def _define_for_lanes(instruction: Callable[..., Any], *operators: Callable[..., Any]) -> None:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return instruction(builder, *_vectors(context, builder, signature, values))
+
+    _define(_LanesType, _PLAIN[1:], emit, *operators)
+
+
+_define_for_lanes(add, operator.add, operator.iadd)
+_define_for_lanes(subtract, operator.sub, operator.isub)
+_define_for_lanes(multiply, operator.mul, operator.imul)
+_define_for_lanes(_divide, operator.truediv, operator.itruediv)
+
+
+def define_pair_arithmetic(kind: Any, product: Callable[..., tuple[Any, Any]]) -> None:
+    """Give + - * to a struct of two lanes. A plain operand has no second part.
+
+    `product(builder, left, right)` emits the two parts of the product of two pairs.
+    """
+
+    def emit(instruction: Callable[..., Any], context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = (
+            cgutils.unpack_tuple(builder, value, 2)
+            if isinstance(arg, kind)
+            else [_vector(context, builder, arg, value)]
+            for arg, value in zip(signature.args, values, strict=True)
+        )
+        if instruction is multiply and len(left) == len(right):
+            parts = list(product(builder, left, right))
+        elif instruction is multiply:
+            parts = [multiply(builder, left[end], right[end]) for end in (0, -1)]
+        elif len(left) > len(right):
+            parts = [instruction(builder, left[0], right[0]), left[1]]
+        elif len(left) < len(right) and instruction is add:
+            parts = [add(builder, left[0], right[0]), right[1]]
+        else:
+            parts = [instruction(builder, *both) for both in zip([*left, _VECTOR(None)], right, strict=False)]
+        return cgutils.make_anonymous_struct(builder, parts)
+
+    for instruction, python_operator in ((add, operator.add), (subtract, operator.sub), (multiply, operator.mul)):
+        _define(kind, _PLAIN, functools.partial(emit, instruction), python_operator)

@@ -1,10 +1,9 @@
 """Lanes that carry a derivative, so that one kernel serves for a quantity and for its slope along a branch.
 
-A `Number` is either plain `Lanes` or a dual. Duals support + - * with one another and with scalars, but not with
-plain lanes. The functions here take either kind, and exist only inside kernels.
+A `Number` is either plain `Lanes` or a dual. Duals support + - * with one another, with plain lanes and with
+scalars. The functions here take either kind, and exist only inside kernels.
 """
 
-import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -14,7 +13,7 @@ from numba.extending import intrinsic, make_attribute_wrapper, models, overload,
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel
-from seisweep_kernels.lanes import Lanes, if_positive, load, square_root, store
+from seisweep_kernels.lanes import Lanes, add, define_pair_arithmetic, if_positive, load, multiply, square_root, store
 
 Number: TypeAlias = Any
 
@@ -63,19 +62,16 @@ def put(array: Floats, index: int, x: Number) -> None:
     """Write to rows 2 index and, for a dual, 2 index + 1."""
 
 
-def _implement(function: Callable[..., Any], choose: Callable[..., Any]) -> None:
-    overload(function, jit_options={"forceinline": True}, strict=False)(choose)
-
-
 def _by_kind(function: Callable[..., Any], argument: int, plain: Any, with_slope: Any) -> None:
-    _implement(function, lambda *kinds: with_slope if isinstance(kinds[argument], _DualType) else plain)
+    implement = overload(function, jit_options={"forceinline": True}, strict=False)
+    implement(lambda *kinds: with_slope if isinstance(kinds[argument], _DualType) else plain)
 
 
-def _arithmetic(function: Callable[..., Any], both: Any, left_only: Any, right_only: Any) -> None:
-    cases = {(True, True): both, (True, False): left_only, (False, True): right_only}
-    _implement(function, lambda x, y: cases.get((isinstance(x, _DualType), isinstance(y, _DualType))))
+def _product(builder: Any, x: Any, y: Any) -> tuple[Any, Any]:
+    return multiply(builder, x[0], y[0]), add(builder, multiply(builder, x[0], y[1]), multiply(builder, x[1], y[0]))
 
 
+define_pair_arithmetic(_DualType, _product)
 _by_kind(value_of, 0, lambda x: x, lambda x: x.value)
 _by_kind(
     chained,
@@ -102,24 +98,6 @@ _by_kind(
     2,
     lambda array, index, x: store(array, 2 * index, x),
     lambda array, index, x: (store(array, 2 * index, x.value), store(array, 2 * index + 1, x.slope))[0],
-)
-_arithmetic(
-    operator.add,
-    lambda x, y: dual(x.value + y.value, x.slope + y.slope),
-    lambda x, y: dual(x.value + y, x.slope),
-    lambda x, y: dual(x + y.value, y.slope),
-)
-_arithmetic(
-    operator.sub,
-    lambda x, y: dual(x.value - y.value, x.slope - y.slope),
-    lambda x, y: dual(x.value - y, x.slope),
-    lambda x, y: dual(x - y.value, 0.0 - y.slope),
-)
-_arithmetic(
-    operator.mul,
-    lambda x, y: dual(x.value * y.value, x.value * y.slope + x.slope * y.value),
-    lambda x, y: dual(x.value * y, x.slope * y),
-    lambda x, y: dual(x * y.value, x * y.slope),
 )
 
 

@@ -55,15 +55,15 @@ class Shapes:
     def __init__(self, tails: bessel.Tails, shapes: Floats, pulse: np.ndarray, length: int) -> None:
         self.tails, self._length, self._spectra = tails, length, fft.rfft(shapes, length) * pulse
         terms, gains = len(tails.orders), np.tile(np.abs(self._spectra).max(axis=1), len(tails.orders))
-        self.prompt_columns = WIDTH * math.ceil((len(gains) if tails.series_length else terms) / WIDTH)
-        self.gains = np.zeros(self.prompt_columns + (0 if tails.series_length else len(gains)))
-        self.gains[0 if tails.series_length else self.prompt_columns :][: len(gains)] = gains
+        self.leading_columns = WIDTH * math.ceil((len(gains) if tails.series_length else terms) / WIDTH)
+        self.gains = np.zeros(self.leading_columns + (0 if tails.series_length else len(gains)))
+        self.gains[0 if tails.series_length else self.leading_columns :][: len(gains)] = gains
         self._firsts = np.divmod(np.arange(terms) * max(tails.series_length, 1), WIDTH)
         self._leading = self._spectra[0] if tails.series_length else self._spectra.sum(axis=0)
 
     def leading(self, weights: Weights, horizon: int) -> Floats:
         """The first weight of each term: enough to tell how much some rays matter."""
-        return weights.prompt[self._firsts[0], :horizon, self._firsts[1]]
+        return weights.sums[self._firsts[0], :horizon, self._firsts[1]]
 
     def sketch(self, leading: Floats, horizon: int) -> Floats:
         """The traces that the leading weights alone would give, at each cell."""
@@ -75,13 +75,13 @@ class Shapes:
 
     def traces(self, weights: Weights, horizon: int, cells: Floats) -> Floats:
         """[term, time], at times in cells. The pools must have been drained."""
-        sums, shape_count = weights.prompt if self.tails.series_length else weights.pooled, len(self._spectra)
+        shape_count = len(self._spectra)
         padded = np.zeros((shape_count, self._length))
         spectra = np.empty((len(self.tails.orders), self._spectra.shape[1]), complex)
         for term, spectrum in enumerate(spectra):
             for shape in range(shape_count):
                 row, lane = divmod(term * shape_count + shape, WIDTH)
-                padded[shape, :horizon] = sums[row, :horizon, lane]
+                padded[shape, :horizon] = weights.sums[row, :horizon, lane]
             np.einsum("sf,sf->f", fft.rfft(padded), self._spectra, out=spectrum)
         periodic = fft.irfft(spectra, self._length)
         around = np.roll(periodic, MARGIN, axis=1)[:, : horizon + MARGIN]

@@ -34,7 +34,7 @@ _ROUNDING = 1e-14  # a tail this small, relatively, is rounding
 _STALLED = 1e-8  # and so is one this small that halving the panel did not shrink
 _HOPELESS = 40.0  # times the error that a panel is allowed
 _MOST_PANELS = 20_000  # of a group
-_PANEL_WORK, _COLUMN_WORK = 400, 6  # beside that of an edge of the graph
+_PANEL_WORK, _COLUMN_WORK = 500, 3  # beside that of an edge of the graph
 
 
 class Problem(NamedTuple):
@@ -155,19 +155,19 @@ def _judge(problem: Problem, scratch: Scratch) -> tuple[float, float]:
 
 
 @kernel
-def _panel_end(time: float, step: float, before: float, after: float, horizon: int, pooling: bool) -> float:
+def _panel_end(time: float, step: float, before: float, after: float, horizon: int) -> float:
     """From a time between two singularities: whole cells if they may be, and else no further than the next."""
     if step >= 2 and time == math.floor(time):
         room = min(step, (time - before) / _CLEARANCE, (after - time) / (1 + _CLEARANCE))
         cell, length = int(time), LONGEST
         while length >= SHORT:
-            if length <= room and cell + length // 2 < horizon and not (pooling and cell & (length - 1)):
+            if length <= room and cell + length // 2 < horizon and cell & (length - 1) == 0:
                 return time + length
             length //= 2
         length = int(min(room, SHORT - 1))
-        if pooling:  # stop where a long panel can start, unless it is too soon for one
-            aligned = SHORT - cell % SHORT
-            length = aligned if aligned < length and time + aligned - before >= SHORT * _CLEARANCE else length
+        aligned = SHORT - cell % SHORT  # stop where a long panel can start, unless it is too soon for one
+        if aligned < length and time + aligned - before >= SHORT * _CLEARANCE:
+            length = aligned
         if length >= 2:
             return time + length
     middle = (before + after) / 2
@@ -186,7 +186,8 @@ def _follow(
     horizon: int,
     work: Workspace,
     scratch: Scratch,
-    weights: Weights,
+    leading: Weights,
+    others: Weights,
 ) -> tuple[int, int]:
     """Add one group. Returns the horizon and the number of panels."""
     panels = 0
@@ -195,7 +196,7 @@ def _follow(
         after = scratch.corners[index + 1] if index + 1 < corner_count else np.inf
         time, step, last_share = before, float(LONGEST), np.inf
         while time < min(after, horizon):
-            end = _panel_end(time, step, before, after, horizon, len(weights.pooled) > 0)
+            end = _panel_end(time, step, before, after, horizon)
             length, corner = end - time, before if time - before <= after - end else after
             panels += 1
             error, share = np.inf, np.inf
@@ -211,10 +212,9 @@ def _follow(
                     continue
                 if not error <= _HOPELESS * allowed:
                     return int(time), panels
-            if length > 1:
-                add_panel(weights, scratch.rows, problem.rules.spreading, int(length), int(time))
-            else:
-                add_panel(weights, scratch.rows, scratch.spreading, 1, int(time))
+            matrix, cells = problem.rules.spreading if length > 1 else scratch.spreading, max(int(length), 1)
+            add_panel(leading, scratch.rows, 0, matrix, cells, int(time))
+            add_panel(others, scratch.rows, len(leading.sums), matrix, cells, int(time))
             growth = 4 if error < 1e-4 * allowed else 2 if error < 0.03 * allowed or error > allowed else 1
             if length >= step or (length > 1 and growth < 4):
                 step = length * growth
@@ -234,9 +234,10 @@ def add_groups(
     most_work: float,
     work: Workspace,
     scratch: Scratch,
-    weights: Weights,
+    leading: Weights,
+    others: Weights,
 ) -> tuple[int, float]:
-    """Add to the weights.
+    """Add to the weights of the leading columns and to those of the others.
 
     `allowed` is the error of one panel. Returns the horizon, which may now be sooner, and the work done. Groups that
     `most_work` leaves undone bring the horizon to their onsets.
@@ -265,8 +266,8 @@ def add_groups(
             scratch.squares[wave] = squared_cosine(slabs.speed_km_s[wave >> 1, wave & 1], fastest, tangent)
         put(scratch.rate, 0, constant(contour.first_rate(scratch.path, count, p0)))
         ray = _Ray(gather(graph, index, top, bottom, all_s, -1, work), count, p0, time_s / problem.cell_s)
-        before = horizon
-        horizon, panels = _follow(slabs, graph, problem, ray, corner_count, allowed, horizon, work, scratch, weights)
+        horizon, panels = _follow(
+            slabs, graph, problem, ray, corner_count, allowed, horizon, work, scratch, leading, others
+        )
         done += panels * (ray.group.edge_count + _PANEL_WORK + _COLUMN_WORK * len(problem.gains))
-        done += (before - corners[0]) * len(weights.prompt)
     return horizon, done

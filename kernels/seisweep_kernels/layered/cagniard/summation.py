@@ -72,9 +72,7 @@ def green_at(
         complete_s = _add_kins(slabs, total, settings)
     cut = total.horizon < convolution.cell_count
     held_s = max(total.horizon - MARGIN, 0) * convolution.cell_s if cut else np.inf
-    if not settings.series_length:
-        weights.drain(total.weights, splines.rules().spreading)
-    traces = total.shapes.traces(total.weights, total.horizon, np.minimum(times_s, held_s) / convolution.cell_s)
+    traces = total.traces(np.minimum(times_s, held_s) / convolution.cell_s)
     return Green(traces * (distance_km / reach_km) ** total.shapes.tails.orders[:, None], complete_s, held_s)
 
 
@@ -94,8 +92,8 @@ class _Sum:
         gains = self.shapes.gains
         if len(gains) * self.horizon > _MOST_WEIGHTS:
             raise RayError(f"the record needs {len(gains) * self.horizon:,} weights; the limit is {_MOST_WEIGHTS:,}")
-        prompt = self.shapes.prompt_columns
-        self.weights = weights.weights_for(prompt, len(gains) - prompt, self.horizon)
+        counts = (self.shapes.leading_columns, len(gains) - self.shapes.leading_columns)
+        self._weights = [weights.weights_for(count, self.horizon) for count in counts]
         self.starts, self.work_left = np.asarray(radiation.any(axis=(0, 2, 3))), settings.most_work
         self._problem = panels.Problem(
             radiation, mixtures, self.shapes.tails, gains, splines.rules(), float(distance_km), self.cell_s
@@ -114,14 +112,21 @@ class _Sum:
             self._work = workspace_for(slabs, 2 * len(rays.nodes), len(self._problem.radiation))
         most_work = self.work_left + self._settings.most_work / 2
         self.horizon, done = panels.add_groups(
-            slabs, rays, self._problem, allowed, self.horizon, most_work, self._work, self._scratch, self.weights
+            slabs, rays, self._problem, allowed, self.horizon, most_work, self._work, self._scratch, *self._weights
         )
+        weights.drain(self._weights[0], self._problem.rules.spreading)
         self.work_left -= done + _KIN_WORK
-        before, self._leading = self._leading[:, : self.horizon], self.shapes.leading(self.weights, self.horizon)
+        before, self._leading = self._leading[:, : self.horizon], self.shapes.leading(self._weights[0], self.horizon)
         added = self.shapes.sketch(self._leading - before, self.horizon)
         self._sketch = self._sketch[:, : added.shape[1]] + added
         self._size = math.sqrt(np.vdot(self._sketch, self._sketch))
         return math.sqrt(np.vdot(added, added)) > _KIN_SHARE * tolerance * self._size
+
+    def traces(self, cells: Floats) -> Floats:
+        """[term, time], at times in cells. The expansion has no columns but the leading ones."""
+        whole = self._weights[0 if self._settings.series_length else 1]
+        weights.drain(whole, self._problem.rules.spreading)
+        return self.shapes.traces(whole, self.horizon, cells)
 
 
 def _direct_size(slabs: Slabs, radiation: Floats, convolution: Convolution, distance_km: float) -> float:

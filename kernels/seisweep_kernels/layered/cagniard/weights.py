@@ -1,7 +1,7 @@
 """The weights of all rays on the grid of times, and how a panel's values are spread over them.
 
-Spreading costs a panel's cells times its columns, and the exact form has hundreds of columns. So its long panels start
-at multiples of their lengths, are added up node by node for all rays, and are spread once, at the end.
+Spreading costs a panel's cells times its columns, of which the exact form has hundreds. So long panels start at
+multiples of their lengths, and those of many groups are pooled node by node before they are spread.
 """
 
 from typing import NamedTuple
@@ -18,20 +18,18 @@ _first_row = inline_kernel(first_row)
 
 
 class Weights(NamedTuple):
-    prompt: Floats  # [lanes of columns, entry, lane]: the first columns, which are always up to date
-    pooled: Floats  # the other columns likewise, which lack the `pools` until `drain`
+    sums: Floats  # [lanes of columns, entry, lane]: they lack what is in the pools until `drain`
     pools: Floats  # [panel, lanes of columns, node, lane]; one of n cells from cell c is at (`span` + c) / n
     used: Flags  # by panel
     span: int  # cells: a power of two
 
 
-def weights_for(prompt_columns: int, pooled_columns: int, cell_count: int) -> Weights:
-    entries, span = cell_count + LONGEST + 3, max(1 << cell_count.bit_length(), LONGEST)
+def weights_for(column_count: int, cell_count: int) -> Weights:
+    span = max(1 << cell_count.bit_length(), LONGEST)
     panel_count = (span + cell_count) // SHORT + 1
     return Weights(
-        aligned_zeros(prompt_columns // WIDTH, entries, WIDTH),
-        aligned_zeros(pooled_columns // WIDTH, entries, WIDTH),
-        aligned_zeros(panel_count, pooled_columns // WIDTH, NODES, WIDTH),
+        aligned_zeros(column_count // WIDTH, cell_count + LONGEST + 3, WIDTH),
+        aligned_zeros(panel_count, column_count // WIDTH, NODES, WIDTH),
         np.zeros(panel_count, bool),
         span,
     )
@@ -39,7 +37,7 @@ def weights_for(prompt_columns: int, pooled_columns: int, cell_count: int) -> We
 
 @kernel
 def _spread(rows: Floats, first: int, matrix: Floats, cells: int, cell: int, sums: Floats) -> None:
-    """From the lanes of columns `first` on. For one cell, `matrix` is the panel's own."""
+    """`matrix` is `Rules.spreading`, or the panel's own if that is within a cell."""
     top, scale = _first_row(cells) if cells > 1 else 0, 1 / cells
     for columns in range(len(sums)):
         at = (first + columns) * NODES
@@ -56,28 +54,28 @@ def _spread(rows: Floats, first: int, matrix: Floats, cells: int, cell: int, sum
             store(sums, place, (early + late) * scale + load(sums, place))
 
 
-@inline_kernel
-def add_panel(weights: Weights, rows: Floats, matrix: Floats, cells: int, cell: int) -> None:
-    """`rows` is [lanes of columns, node, lane], and `matrix` is `Rules.spreading` or that of a panel within a cell."""
-    _spread(rows, 0, matrix, cells, cell, weights.prompt)
+@kernel
+def add_panel(weights: Weights, rows: Floats, first: int, matrix: Floats, cells: int, cell: int) -> None:
+    """From the lanes of columns `first` on, of `rows`, which is [lanes of columns, node, lane]."""
     if cells < SHORT:
-        _spread(rows, len(weights.prompt), matrix, cells, cell, weights.pooled)
-    elif len(weights.pooled):
-        panel, first, count = (weights.span + cell) // cells, len(weights.prompt) * NODES, len(weights.pooled) * NODES
-        weights.used[panel] = True
-        for row in range(count):
-            store(
-                weights.pools, panel * count + row, load(weights.pools, panel * count + row) + load(rows, first + row)
-            )
+        _spread(rows, first, matrix, cells, cell, weights.sums)
+        return
+    panel, count = (weights.span + cell) // cells, len(weights.sums) * NODES
+    weights.used[panel] = True
+    for row in range(count):
+        place = panel * count + row
+        store(weights.pools, place, load(weights.pools, place) + load(rows, first * NODES + row))
 
 
 @entry_kernel("the Cagniard weights")
 def drain(weights: Weights, matrix: Floats) -> None:
-    """Spread the pools, after the last panel."""
-    cells = SHORT
+    """Empty the pools into the sums."""
+    cells, count = SHORT, len(weights.sums)
     while cells <= LONGEST:
         for panel in range(weights.span // cells, min(2 * weights.span // cells, len(weights.used))):
             if weights.used[panel]:
-                first, cell = panel * len(weights.pooled), panel * cells - weights.span
-                _spread(weights.pools, first, matrix, cells, cell, weights.pooled)
+                _spread(weights.pools, panel * count, matrix, cells, panel * cells - weights.span, weights.sums)
+                weights.used[panel] = False
+                for row in range(panel * count * NODES, (panel + 1) * count * NODES):
+                    store(weights.pools, row, 0.0)
         cells *= 2

@@ -12,8 +12,13 @@ def enum_words(descriptor: Any) -> Mapping[str, int]:
     return {v.name.removeprefix(prefix).lower().replace("_", "-"): v.number for v in descriptor.values if v.number}
 
 
+@functools.cache
+def _words_by_number(message_type: Any, field: str) -> Mapping[int, str]:
+    words = enum_words(message_type.DESCRIPTOR.fields_by_name[field].enum_type)
+    return {number: word for word, number in words.items()}
+
+
 def enum_word(message: Any, field: str, default: str = "") -> str:
     """The word for a message's enum field, `default` if it is zero, and "" for a number that has no name."""
     number = getattr(message, field)
-    words = enum_words(message.DESCRIPTOR.fields_by_name[field].enum_type)
-    return next((word for word, value in words.items() if value == number), "" if number else default)
+    return _words_by_number(type(message), field).get(number, "") if number else default

@@ -29,7 +29,10 @@ class Kind(enum.Enum):
 
 
 _NO_REALS, _NO_OBJECTS = np.empty(0), np.empty(0, object)
-_SEQUENCES = list, tuple, np.ndarray
+_SEQUENCES = np.ndarray, list, tuple
+# Every case of a sweep passes through `conform`, where looking these up costs as much as a small kernel.
+_REAL, _INTEGER, _ARRAY = Kind.REAL, Kind.INTEGER, Kind.ARRAY
+_FLOAT, _INT, _OBJECT = np.dtype(np.float64), np.dtype(np.int64), np.dtype(object)
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,24 @@ class Column:
 
 def _filled(count: int, given: Any, dtype: Any) -> NDArray[Any]:
     """A long column that is already whole is not copied."""
-    if count > _FEW_ROWS and isinstance(given, np.ndarray) and given.shape == (count,) and given.flags.owndata:
-        return np.asarray(given, dtype)
+    if isinstance(given, np.ndarray) and given.shape == (count,):
+        return given.astype(dtype, copy=count <= _FEW_ROWS or not given.flags.owndata)
     (cells := np.empty(count, dtype))[:] = given
     return cells
+
+
+def _arrays(count: int, given: Any) -> tuple[NDArray[Any], bool]:
+    """The cells of a column of arrays, and whether all are finite."""
+    if isinstance(given, np.ndarray) and given.dtype == np.float64:
+        return np.fromiter(given, object, count), bool(np.isfinite(given).all())
+    cells = np.full(count, None)
+    for row, array in enumerate(() if given is None else given):
+        cells[row] = None if array is None else np.asarray(array, np.float64)
+    return cells, all(np.isfinite(array).all() for array in cells if array is not None)
+
+
+def no_rows(columns: Sequence[Column]) -> Rows:
+    return {column.name: _NO_REALS if column.kind is _REAL else _NO_OBJECTS for column in columns}
 
 
 def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
@@ -52,32 +69,29 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
 
     A NaN or an infinity where none is declared is a fault of ours, and is raised rather than delivered.
     """
-    if not values:
-        return {column.name: _NO_REALS if column.kind is Kind.REAL else _NO_OBJECTS for column in columns}
-    if unknown := values.keys() - {column.name for column in columns}:
-        raise KeyError(f"undeclared columns {sorted(unknown)}")
-    count = max([len(v) for v in values.values() if isinstance(v, _SEQUENCES)], default=0)
-    if not count:
-        return conform(columns, {})
-    rows = {}
-    for column in columns:
+    count = 0
+    for given in values.values():
+        if isinstance(given, _SEQUENCES) and len(given) > count:
+            count = len(given)
+    rows = {} if count else no_rows(columns)
+    for column in columns if count else ():
         given = values.get(column.name) if column.nullable else values[column.name]
         kind, finite = column.kind, True
-        if kind is Kind.ARRAY and isinstance(given, np.ndarray) and given.dtype == np.float64:
-            cells, finite = np.fromiter(given, object, count), bool(np.isfinite(given).all())
-        elif kind is Kind.ARRAY:
-            cells = np.full(count, None)
-            for row, array in enumerate(() if given is None else given):
-                cells[row] = None if array is None else np.asarray(array, np.float64)
-            finite = all(np.isfinite(array).all() for array in cells if array is not None)
-        elif kind is Kind.REAL:
-            cells = _filled(count, given, np.float64)
-            finite = not np.count_nonzero(np.isinf(cells) if column.nullable else ~np.isfinite(cells))
+        if kind is _REAL:
+            cells = _filled(count, given, _FLOAT)
+            if column.nullable:
+                finite = not np.count_nonzero(np.isinf(cells))
+            else:
+                finite = int(np.count_nonzero(np.isfinite(cells))) == count
+        elif kind is _ARRAY:
+            cells, finite = _arrays(count, given)
         else:
-            cells = _filled(count, given, np.int64 if kind is Kind.INTEGER and not column.nullable else object)
+            cells = _filled(count, given, _INT if kind is _INTEGER and not column.nullable else _OBJECT)
         if not finite:
             raise FloatingPointError(f"a value of {column.name} is not finite")
         rows[column.name] = cells
+    if not values.keys() <= rows.keys():
+        raise KeyError(f"undeclared columns {sorted(values.keys() - rows.keys())}")
     return rows
 
 

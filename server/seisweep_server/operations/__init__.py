@@ -10,7 +10,7 @@ from typing import Any, Protocol, cast
 
 from seisweep_proto.v1 import operation_pb2
 from seisweep_server.errors import InvalidFieldError
-from seisweep_server.tables import Column, Rows, conform
+from seisweep_server.tables import Column, Rows, conform, no_rows
 
 OPERATION_NAMES = tuple(field.name for field in operation_pb2.Operation.DESCRIPTOR.fields)
 
@@ -58,6 +58,12 @@ def compute(model: Any, operation: operation_pb2.Operation) -> dict[str, Rows]:
 def compute_checked(model: Any, operation: operation_pb2.Operation) -> dict[str, Rows]:
     """What both a direct call and a case of a sweep do."""
     name = name_of(operation)
-    module = module_of(name)
-    tables = module.run(model, getattr(operation, name))
-    return {table: conform(columns, tables.get(table, {})) for table, columns in module.TABLES.items()}
+    module, tables = module_of(name), _empty_tables(name).copy()
+    for table, values in module.run(model, getattr(operation, name)).items():
+        tables[table] = conform(module.TABLES[table], values)
+    return tables
+
+
+@functools.cache
+def _empty_tables(name: str) -> dict[str, Rows]:
+    return {table: no_rows(columns) for table, columns in module_of(name).TABLES.items()}

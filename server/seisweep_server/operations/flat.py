@@ -21,11 +21,11 @@ def roots(
     model: Profile | Layers, request: Dispersion, wave: str, modes: Integers, periods_s: Floats
 ) -> dict[str, dict[str, Any]]:
     """The tables of `dispersion` for one wave."""
-    from seisweep_kernels.surface_waves.flat.solver import PROPERTIES, Solver
+    import seisweep_kernels.surface_waves.flat.solver as solving
 
     layers = model if isinstance(model, Layers) else layers_from_profile(model)
     _check(layers, request, wave, int(modes[-1]), len(periods_s))
-    solver = Solver(layers, wave == "love", request.elastic)
+    solver = solving.Solver(layers, wave == "love", request.elastic)
     found, missing = solver.roots(modes, periods_s)
     keys = {"mode": found.mode, "period_s": found.period_s}
     tables: dict[str, dict[str, Any]] = {
@@ -58,7 +58,7 @@ def roots(
         tops_km = np.append(0.0, np.cumsum(layers.thickness_km[:-1])).round(12)
         tables["kernels"] = keys | {"depth_km": np.tile(tops_km, (len(found.mode), 1))}
         for velocity, by_property in zip(("phase", "group"), solver.kernels(found), strict=True):
-            for name, kernels in zip(PROPERTIES, by_property, strict=True):
+            for name, kernels in zip(solving.PROPERTIES, by_property, strict=True):
                 tables["kernels"][f"{velocity}_by_{name}"] = kernels
     return tables
 

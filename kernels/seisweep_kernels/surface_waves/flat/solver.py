@@ -2,6 +2,7 @@
 
 import enum
 import math
+import operator
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from seisweep_kernels.threads import in_parts
 
 PROPERTIES = ("vp", "vs", "density")
 
+_model_rows = operator.attrgetter(*MODEL_ROWS)
 _MOST_POINTS = 2**21  # of a scan, over the periods that it takes together
 _SHARED_WORK = 100_000  # roots times rows of layers: several milliseconds, and worth starting threads for
 
@@ -65,7 +67,7 @@ class Solver:
     """Love or Rayleigh waves in one model. For Rayleigh waves, vph must be vp and eta 1."""
 
     def __init__(self, layers: Layers, love: bool, elastic: bool) -> None:
-        model = np.array([getattr(layers, name) for name in MODEL_ROWS], np.float64)
+        model = np.array(_model_rows(layers), np.float64)
         self._problem = model, bool(love), bool(elastic), float(layers.reference_period_s)
         self._has_motion = not love or np.count_nonzero(layers.vs_km_s) > 0
         self._layers = np.zeros((2 * model.shape[1], COLUMNS))

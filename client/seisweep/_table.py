@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
 
+_EMPTY_TYPES = {"reals": np.float64, "integers": np.int64, "texts": "U1", "arrays": object}
+
 
 class Table:
     """Columns of one length. `table["period_s"]` is a NumPy array, masked where a value does not apply.
@@ -137,13 +139,15 @@ def cells_of(column: NDArray[Any]) -> list[Any]:
 def _decode(column: table_pb2.Column) -> NDArray[Any]:
     kind = str(column.WhichOneof("values"))
     values = getattr(column, kind).values
+    if not values:
+        return np.empty(0, _EMPTY_TYPES[kind])
     if kind == "arrays":
         cells = np.full(len(values), None)
         for row, array in enumerate(values):
             cells[row] = unpack_array(array)
     elif kind == "texts":
         texts = values[:]
-        cells = np.array(texts, f"U{max(map(len, set(texts)), default=1)}")
+        cells = np.array(texts, f"U{max(map(len, set(texts)))}")
     else:
         cells = np.array(values, np.float64 if kind == "reals" else np.int64)
     if not column.null_rows:

@@ -1,8 +1,9 @@
 """ModellingService: direct calls."""
 
+import functools
 from collections.abc import Iterator
 
-from seisweep_proto.v1 import model_pb2, sweep_pb2
+from seisweep_proto.v1 import model_pb2, sweep_pb2, table_pb2
 from seisweep_proto.v1 import modelling_service_pb2 as pb
 from seisweep_server import operations
 from seisweep_server.api.calls import Call
@@ -13,9 +14,15 @@ from seisweep_server.runners.direct import DirectCalls
 from seisweep_server.store import Store
 from seisweep_server.sweeps.chunk import CaseResult, gather
 from seisweep_server.sweeps.plan import Plan
-from seisweep_server.tables import to_messages
+from seisweep_server.tables import no_rows, row_count, to_message, to_messages
 
 _SMALL_BYTES = 2**16  # smaller pieces share a response: to send one costs more than a small call's computing
+
+
+@functools.cache
+def _empty_table(operation: str, table: str) -> table_pb2.Table:
+    columns = operations.module_of(operation).TABLES[table]
+    return to_message(table, columns, no_rows(columns))
 
 
 class ModellingServicer:
@@ -38,7 +45,8 @@ class ModellingServicer:
             self._store.jobs.create(plan, call.caller, finished=gather(plan, 0, [CaseResult([], tables)]))
         response = pb.ComputeResponse()
         for table, columns in operations.module_of(name).TABLES.items():
-            for piece in to_messages(table, columns, tables[table]):
+            rows = tables[table]
+            for piece in to_messages(table, columns, rows) if row_count(rows) else [_empty_table(name, table)]:
                 if response.ByteSize() > _SMALL_BYTES:
                     yield response
                     response = pb.ComputeResponse()

@@ -1,5 +1,6 @@
 """ModelService, and how a `ModelSource` becomes a model."""
 
+import functools
 from collections.abc import Iterator
 
 from google.protobuf.message import DecodeError
@@ -15,10 +16,24 @@ from seisweep_server.models.built_in import BUILT_IN, built_in_model
 from seisweep_server.store import Store
 
 
+_SMALL_BYTES = 2**16
+
+
+@functools.lru_cache(maxsize=16)
+def _small_model(data: bytes, limits: Limits) -> CheckedModel:
+    """A client sends its model with every call, and to check and hash it costs more than a small call's computing."""
+    return _checked(model_pb2.Model.FromString(data), limits)
+
+
+def _checked(message: model_pb2.Model, limits: Limits) -> CheckedModel:
+    limits.check_model(message)
+    return CheckedModel(message)
+
+
 def resolve(store: Store, limits: Limits, source: model_pb2.ModelSource) -> CheckedModel:
     if source.HasField("model"):
-        limits.check_model(source.model)
-        return CheckedModel(source.model)
+        is_small = source.model.WhichOneof("kind") in ("profile", "layers") and source.model.ByteSize() <= _SMALL_BYTES
+        return _small_model(source.model.SerializeToString(), limits) if is_small else _checked(source.model, limits)
     if not source.name:
         raise InvalidFieldError("model", "is required")
     if source.name.lower() in BUILT_IN:

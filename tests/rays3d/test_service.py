@@ -74,3 +74,12 @@ def test_a_large_grid_is_uploaded_and_swept(client):
     client.run_sweep({"name": "rays-grid", "model": model, "rays": request, "vary": axes})
     times_s = gradient_rays(np.array([1, 2, 3]), receivers + np.array([[0, 0, 0], [0, 2, 0]]))[0]
     assert client.query("rays-grid")["time_s"] == pytest.approx(np.append(times_s, times_s / 1.25), abs=1e-8)
+
+
+def test_an_anisotropic_model_is_averaged_and_that_is_said(client):
+    model = seisweep.Model.layers(thickness_km=[0], vp_km_s=[6], vs_km_s=[3], vsh_km_s=[3.3], density_g_cm3=[2.7])
+    where = {"wave": "S", "source_at": [0, 0, 10], "receivers": [[0, 0, 0]]}
+    rays = client.rays(model, **where)
+    assert rays["time_s"] == pytest.approx([10 / np.sqrt((2 * 3**2 + 3.3**2) / 3)], abs=1e-9)
+    traces = client.synth(model, method="rays", source="force:1,0,0", stf="hann:0.5", dt_s=0.1, duration_s=5, **where)
+    assert all("Voigt average" in result.missing["reason"][0] for result in (rays, traces))

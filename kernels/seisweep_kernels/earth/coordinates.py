@@ -18,7 +18,7 @@ AXES = {
 
 
 def unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.sqrt(dot(vectors, vectors))[..., None]
 
 
 def dot(first: Floats, second: Floats) -> Floats:
@@ -27,8 +27,9 @@ def dot(first: Floats, second: Floats) -> Floats:
 
 def heading(takeoff_deg: Floats | float, azimuth_deg: Floats | float) -> Floats:
     """The unit vector, north-east-down, at an angle from straight down and an azimuth clockwise from north."""
-    takeoff, azimuth = np.broadcast_arrays(np.radians(takeoff_deg), np.radians(azimuth_deg))
-    return np.stack([np.sin(takeoff) * np.cos(azimuth), np.sin(takeoff) * np.sin(azimuth), np.cos(takeoff)], axis=-1)
+    takeoff, azimuth = np.radians(takeoff_deg), np.radians(azimuth_deg)
+    level = np.sin(takeoff)
+    return np.stack(np.broadcast_arrays(level * np.cos(azimuth), level * np.sin(azimuth), np.cos(takeoff)), axis=-1)
 
 
 def angles_of(vectors: Floats) -> tuple[Floats, Floats]:

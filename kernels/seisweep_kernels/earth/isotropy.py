@@ -7,6 +7,8 @@ import numpy as np
 
 from seisweep_kernels.earth.materials import Materials
 
+AVERAGED = "anisotropy: the model was replaced by its Voigt average, so SH and SV do not split"
+
 _Model = TypeVar("_Model", bound=Materials)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
-from seisweep_kernels.earth.coordinates import angles_of, dot, heading, unit
+from seisweep_kernels.earth.coordinates import dot, unit
 from seisweep_kernels.rays3d import records as r
 from seisweep_kernels.rays3d.sites import Sites
 from seisweep_kernels.rays3d.structure import Structure
@@ -13,9 +13,13 @@ def point_source(
     structure: Structure, sites: Sites, directions: Floats, wave: int, cells: Integers | None = None
 ) -> Floats:
     """e1 points to a larger take-off angle, as SV does, and e2 clockwise. One site may serve all directions."""
-    axes = structure.frame.local_axes(sites.places)
-    takeoff_deg, azimuth_deg = angles_of(dot(axes, directions[:, None]))
-    e1 = np.einsum("...i,...ij->...j", heading(takeoff_deg + 90, azimuth_deg), axes)
+    north, east, down = structure.frame.to_local(sites.places, directions).T
+    level = np.sqrt(north * north + east * east)
+    is_vertical = level == 0
+    tilt = down / (level + is_vertical)
+    e1 = np.stack([(north + is_vertical) * tilt, east * tilt, -level], axis=1)
+    if not structure.frame.is_flat:
+        e1 = np.einsum("...i,...ij->...j", e1, structure.frame.local_axes(sites.places))
     e1 = unit(e1 - dot(e1, directions)[:, None] * directions)
     return r.launch(sites.places, directions, e1, sites.cells_towards(directions) if cells is None else cells, wave)
 

@@ -15,7 +15,6 @@ from seisweep_server.models import CheckedModel
 from seisweep_server.models.built_in import BUILT_IN, built_in_model
 from seisweep_server.store import Store
 
-
 _SMALL_BYTES = 2**16
 
 

@@ -1,5 +1,6 @@
 """Rays as tables."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -31,9 +32,11 @@ def tables_of(survey: Survey, request: Rays) -> dict[str, _Columns]:
     if not survey.bundles:
         return result
     parts: dict[str, list[_Columns]] = {"rays": [_rays(survey, bundle) for bundle in survey.bundles]}
-    main = _joined(parts["rays"])
-    order = np.lexsort((main["time_s"], main["receiver"])) if survey.receivers else np.arange(len(main["time_s"]))
-    numbers = np.split(np.argsort(order), np.cumsum([len(bundle.ends) for bundle in survey.bundles]))
+    stops = np.cumsum([len(bundle.ends) for bundle in survey.bundles])
+    ranks = np.arange(stops[-1])
+    if survey.receivers:
+        ranks = np.argsort(np.lexsort(tuple(_joined(parts["rays"], ("time_s", "receiver")).values())))
+    numbers = np.split(ranks, stops)
     for bundle, rays, columns in zip(survey.bundles, numbers, parts["rays"], strict=False):
         columns["ray"] = rays
         further = _along(survey, bundle, rays, request)
@@ -44,16 +47,17 @@ def tables_of(survey: Survey, request: Rays) -> dict[str, _Columns]:
         if sum(len(times) for table in parts.get("paths", ()) for times in table["time_s"]) > MOST_POINTS:
             raise InvalidFieldError("paths", f"they have over {MOST_POINTS:,} points; ask for fewer rays at a time")
     for name, pieces in parts.items():
-        table = _joined(pieces)
-        order = np.argsort(table["ray"], kind="stable")
-        result[name] = {column: values[order] for column, values in table.items()}
-    if request.section and len(main["time_s"]):
+        result[name] = table = _joined(pieces, pieces[0])
+        if (np.diff(table["ray"]) < 0).any():
+            order = np.argsort(table["ray"], kind="stable")
+            result[name] = {column: values[order] for column, values in table.items()}
+    if request.section:
         add_section(survey.tracer.structure, result)
     return result
 
 
-def _joined(pieces: list[_Columns]) -> _Columns:
-    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+def _joined(pieces: list[_Columns], names: Iterable[str]) -> _Columns:
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in names}
 
 
 def _cells(values: Any) -> np.ndarray:
@@ -90,7 +94,7 @@ def _rays(survey: Survey, bundle: Bundle) -> _Columns:
     frame, (code, starts, ends, receivers) = survey.tracer.structure.frame, bundle
     takeoff_deg, azimuth_deg = angles_of(frame.to_local(r.vectors(starts, r.PLACE), r.vectors(starts, r.SLOWNESS)))
     columns = {
-        "wave": np.full(len(ends), str(code), object),
+        "wave": _cells([str(code)]).repeat(len(ends)),
         **_state(frame, ends),
         **_strengths(survey, starts, ends),
         "takeoff_deg": takeoff_deg,

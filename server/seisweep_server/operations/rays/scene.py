@@ -11,7 +11,7 @@ from seisweep_kernels.arrays import Floats
 from seisweep_kernels.earth.blocks import Blocks
 from seisweep_kernels.earth.conversion import profile_from_layers
 from seisweep_kernels.earth.coordinates import AXES, Frame
-from seisweep_kernels.earth.isotropy import voigt_average
+from seisweep_kernels.earth.isotropy import AVERAGED, voigt_average
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.materials import ImpossibleModelError
 from seisweep_kernels.earth.stratified import blocks_from_layers, blocks_from_profile
@@ -91,11 +91,16 @@ def blocks_of(model: Any, earth: str, reach_km: float) -> Blocks:
         if earth and (earth == "flat") != model.frame.is_flat:
             raise InvalidFieldError("earth", f"a block model in {model.coordinates} coordinates cannot be made {earth}")
         return model
-    model = voigt_average(model) if model.is_anisotropic else model
+    model = voigt_average(model)
     if isinstance(model, Layers) and earth != "sphere":
         return blocks_from_layers(model, 2 * max(reach_km, model.thickness_km.sum(), 1e-3))
     profile = profile_from_layers(model) if isinstance(model, Layers) else model
     return blocks_from_profile(profile, 2 * max(reach_km, 1e-3) if earth == "flat" else None)
+
+
+def notes_on(model: Any) -> list[str]:
+    """What `blocks_of` loses."""
+    return [AVERAGED] if not isinstance(model, Blocks) and model.is_anisotropic else []
 
 
 def surface_index(model: Blocks, field: str, name: str) -> int:

@@ -78,11 +78,15 @@ def survey(model: Any, request: Rays) -> Survey:
     )
     codes = scene.codes_of(blocks, request.wave or ["P"])
     if not request.HasField("receivers"):
-        return _shoot(tracer, request, codes, ends)
-    coordinates = scene.coordinates_of(request.receivers)
-    source = scene.source_sites(structure, scene.places_of(structure.frame, "source_at", ends[:1], coordinates))
-    places = scene.places_of(structure.frame, "receivers", points, coordinates)
-    return connect(tracer, source, *scene.receiver_sites(structure, places, request.receivers_on), codes, request.order)
+        result = _shoot(tracer, request, codes, ends)
+    else:
+        coordinates = scene.coordinates_of(request.receivers)
+        source = scene.source_sites(structure, scene.places_of(structure.frame, "source_at", ends[:1], coordinates))
+        places = scene.places_of(structure.frame, "receivers", points, coordinates)
+        receivers, unusable = scene.receiver_sites(structure, places, request.receivers_on)
+        result = connect(tracer, source, receivers, unusable, codes, request.order)
+    result.missing[:0] = [Missing(None, None, note) for note in scene.notes_on(model)]
+    return result
 
 
 def _expanded(tracer: Tracer, source: Sites, codes: list[WaveCode], order: int) -> list[WaveCode]:

@@ -113,7 +113,8 @@ def recording_of(model: Any, request: Synth, setup: Setup, max_time_s: float) ->
         order = int(optional(settings, "order", 0 if settings.wave else 1))
         survey = connect(Tracer(structure, max_time_s=max_time_s), source, receivers, unusable, codes, order)
 
-    notes = [Note(row, f"{wave}: {reason}" if wave else reason) for row, wave, reason in survey.missing]
+    notes = [Note(None, note) for note in scene.notes_on(model)]
+    notes += [Note(row, f"{wave}: {reason}" if wave else reason) for row, wave, reason in survey.missing]
     axes = _component_axes(frame, origin[0], receivers.places, distances_km, azimuths_deg)
     is_causal, motion = (
         enum_word(settings, "absorption") != "non-causal",

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from seisweep_kernels.earth.conversion import layers_from_profile, profile_from_layers
-from seisweep_kernels.earth.isotropy import voigt_average
+from seisweep_kernels.earth.isotropy import AVERAGED, voigt_average
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.earth.materials import ImpossibleModelError
 from seisweep_kernels.earth.profile import Profile
@@ -30,7 +30,7 @@ def converted(model: Any, kind: str, request: Synth | Arrivals) -> tuple[Any, li
         notes.append(Note(None, reason))
     if kind == "layers" and model.is_anisotropic:
         model = voigt_average(model)
-        notes.append(Note(None, "anisotropy: the layers were given their Voigt averages"))
+        notes.append(Note(None, AVERAGED))
     return model, notes
 
 

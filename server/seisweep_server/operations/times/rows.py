@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
+from seisweep_kernels.earth.isotropy import AVERAGED
 from seisweep_kernels.threads import in_parts
 from seisweep_kernels.travel_times.geography import along_great_circle, folded
 from seisweep_kernels.travel_times.integrals import DEFICIT, DISTANCE, DISTANCE_BY_P, KNOT, T_STAR, TIME
@@ -28,7 +29,7 @@ _MOST_PATHS = 20_000
 _MOST_PATH_POINTS = 10_000_000
 _MOST_PIERCE_POINTS = 1_000_000
 _NOWHERE = {"phase": None, "depth_km": math.nan, "distance_deg": math.nan, "takeoff_deg": math.nan, "index": [0]}
-_AVERAGED = _NOWHERE | {"reason": "anisotropy: the model was replaced by its Voigt average, so SH and SV do not split"}
+_AVERAGED = _NOWHERE | {"reason": AVERAGED}
 
 
 class _Source(NamedTuple):

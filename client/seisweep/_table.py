@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
 
-_EMPTY_TYPES = {"reals": np.float64, "integers": np.int64, "texts": "U1", "arrays": object}
+_EMPTY_TYPES = {"reals": "float64", "integers": "int64", "texts": "U1", "arrays": "object"}
 
 
 class Table:

@@ -67,6 +67,24 @@ def test_prem_modes(client, variant, kind):
         assert ours["q"].mask.all()
 
 
+@pytest.mark.parametrize("kind", ["spheroidal", "toroidal", "radial"])
+def test_loss_and_anisotropy_together_follow_mineos(client, tmp_path, kind):
+    shells = {
+        (0, 500e3): "9000 9000 3500 5000 200 9000 3500 1",
+        (500e3, 1500e3): "8000 7000 0 5000 0 7000 0 1",
+        (1500e3, 3000e3): "3500 8000 4400 5000 80 8200 4600 0.9",
+    }
+    deck = tmp_path / "planet.card"
+    deck.write_text("planet\n1 1.0 1\n6 2 4\n" + "".join(f"{r} {row}\n" for ends, row in shells.items() for r in ends))
+    reference = read_table("surface-waves/lossy-anisotropic-planet.csv")
+    reference = reference[reference["type"] == kind]
+    wanted = {name: np.unique(reference[name]) for name in "nl"}
+    ours = matching(
+        client.modes(deck, type=kind, **wanted, gravitational_constant_m3_kg_s2=MINEOS_G), reference, "n", "l"
+    )
+    assert_allclose(ours["frequency_mhz"], reference["frequency_mhz"], rtol=2e-6)
+
+
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_prem_dispersion(client, variant):
     reference = read_table(f"surface-waves/{variant}-dispersion.csv")

@@ -14,7 +14,7 @@ from numpy.polynomial import legendre
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.earth.profile import Profile
 from seisweep_kernels.surface_waves.sphere import planet as columns
-from seisweep_kernels.surface_waves.sphere.energy import SYMBOLS, P, U, V
+from seisweep_kernels.surface_waves.sphere.energy import SYMBOLS, P, U, V, cross_loss
 from seisweep_kernels.surface_waves.sphere.mesh import Problem
 from seisweep_kernels.surface_waves.sphere.sampling import sample_mode
 from seisweep_kernels.surface_waves.sphere.workspace import ELEMENTS_USED, KINETIC, NORM, OMEGA, ORDER, SLOPE, Workspace
@@ -109,7 +109,7 @@ class Eigenfunction:
         fields = fields + 1j * step * fields_by_order if step else fields
         surface_potential = fields[P, 0]
         u, du, p, dp, v, dv = fields[:, 1:]
-        gravity, vpv, vph, vsv, vsh, density, eta, p_loss, s_loss = medium[:, 1:]
+        gravity, vpv, vph, vsv, vsh, density, _, p_loss, s_loss = medium[:, 1:]
         order, omega = self._order + 1j * step, self._omega + (1j * step * self._slope if step else 0)
         k = np.sqrt(order * (order + 1))
         log_frequency = 2 / math.pi * np.log(omega / planet.reference_frequency_rad_s)
@@ -120,27 +120,26 @@ class Eigenfunction:
             v = np.where(fluid, k * v / (r * omega**2), v)
             du = np.where(fluid, dilatation - (2 * u - k * v) / r, du)
 
-        # The strain energy is linear in the squares of the four speeds; these are their factors.
+        # The strain energy is linear in the squares of the four speeds and in F; these are their factors.
         areal = 0 * v if planet.toroidal else 2 * u - k * v
         shear = r * dv - v + k * u
-        of_vpv, of_vph = p_stiffness * (r * du) ** 2, p_stiffness * (areal + 2 * eta * r * du) * areal
-        of_vsv = s_stiffness * (shear**2 - 4 * eta * r * du * areal)
+        of_vpv, of_vph, of_vsv = p_stiffness * (r * du) ** 2, p_stiffness * areal**2, s_stiffness * shear**2
         of_vsh = s_stiffness * ((k**2 - 2) * v**2 - areal**2)
-        strain = of_vpv * vpv**2 + of_vph * vph**2 + of_vsv * vsv**2 + of_vsh * vsh**2
+        of_cross = 2 * r * du * areal
+        cross, cross_by_vp, cross_by_vs = density * _cross_modulus(medium[:, 1:], log_frequency)
+        strain = of_vpv * vpv**2 + of_vph * vph**2 + of_vsv * vsv**2 + of_vsh * vsh**2 + of_cross * cross
 
         buoyancy = 0.0 if self._problem.drops_buoyancy else planet.poisson_factor
         of_gravity = -2 * density * r * u * areal * weight / r**2  # mass at one radius pulls on all above it
         by_density = strain / density - (omega * r) ** 2 * (u**2 + v**2) + 2 * buoyancy * density * (r * u) ** 2
         by_density += 2 * r * (r * u * dp + k * v * p - gravity * u * areal)
         by_density += planet.poisson_factor * r**2 * _running_integral(of_gravity)
-        by_property = 2 * (of_vpv * vpv + of_vph * vph), 2 * (of_vsv * vsv + of_vsh * vsh), by_density
+        by_vp = 2 * (of_vpv * vpv + of_vph * vph) + of_cross * cross_by_vp
+        by_property = by_vp, 2 * (of_vsv * vsv + of_vsh * vsh) + of_cross * cross_by_vs, by_density
 
         by_k = 2 * s_stiffness * (vsv**2 * shear * u + vsh**2 * k * v**2) + 2 * density * r * v * (gravity * u + p)
         if not planet.toroidal:
-            horizontal_p, vertical_s = p_stiffness * vph**2, s_stiffness * vsv**2
-            by_k -= (
-                2 * v * (eta * (horizontal_p - 2 * vertical_s) * r * du + (horizontal_p - s_stiffness * vsh**2) * areal)
-            )
+            by_k -= 2 * v * (cross * r * du + (p_stiffness * vph**2 - s_stiffness * vsh**2) * areal)
         by_order = (by_k @ weight) * (order + 0.5) / k if self._order else 0.0
         if planet.poisson_factor:
             by_order += (
@@ -158,6 +157,18 @@ class Eigenfunction:
             np.add.at(by_rows[name], lower, change * weight * share)
             np.add.at(by_rows[name], lower - 1, change * weight * (1 - share))
         return by_rows, by_order
+
+
+def _cross_modulus(medium: Floats, log_frequency: Any) -> Any:
+    """Love's F over the density at this frequency, and its derivatives by vp and by vs."""
+    _, vpv, vph, vsv, vsh, _, eta, p_loss, s_loss = medium
+    p_step, s_step = 1j * _IMAGINARY_STEP * np.eye(2)[..., None]
+    squares = (vpv + p_step) ** 2, (vph + p_step) ** 2, (vsv + s_step) ** 2, (vsh + s_step) ** 2
+    lost = cross_loss.py_func(*squares, eta, p_loss, s_loss)  # type: ignore[attr-defined]
+    static, lost = (
+        np.vstack([f[0].real, f.imag / _IMAGINARY_STEP]) for f in (eta * (squares[1] - 2 * squares[2]), lost)
+    )
+    return static + log_frequency * lost
 
 
 def _running_integral(weighted: Any) -> Any:

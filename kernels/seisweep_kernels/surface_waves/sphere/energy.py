@@ -8,6 +8,8 @@ and Pekeris, and every condition at a boundary.
 The form is a sum of terms, each a function of radius alone times a weight that depends on the trial alone.
 """
 
+from typing import Any
+
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel, kernel
 from seisweep_kernels.lanes import Lanes, filled
@@ -38,6 +40,8 @@ ANELASTIC = 4  # three terms for the change of the moduli with frequency
 LOSS_SQUARED = 7  # three terms in a solid that have no weight: a mode's Q needs them
 TERMS = 10
 
+_LEAST_LAME = 0.01  # of the P modulus
+
 
 @inline_kernel
 def term_weights(
@@ -53,6 +57,22 @@ def term_weights(
         ratio = filled(0.0) - log_frequency * inverse
         return k * k / omega_squared, inverse, inverse * ratio, inverse * ratio * ratio
     return k, log_frequency, log_frequency * k, log_frequency * k * k
+
+
+@kernel
+def cross_loss(
+    vertical_p: Any, horizontal_p: Any, vertical_s: Any, horizontal_s: Any, eta: Any, p_loss: Any, s_loss: Any
+) -> Any:
+    """Love's modulus F over its Q, which is that of Lame's lambda in the Voigt average, as in Mineos.
+
+    Where lambda nears 0 and has no Q, the loss is lambda's own.
+    """
+    cross = eta * (horizontal_p - 2 * vertical_s)
+    rigidity = (horizontal_p + vertical_p - 2 * cross + 5 * horizontal_s + 6 * vertical_s) / 15
+    p_modulus = (8 * horizontal_p + 3 * vertical_p + 4 * cross + 8 * vertical_s) / 15
+    lame = p_modulus - 2 * rigidity
+    ratio = 1 + (cross - lame) * lame / (lame * lame + (_LEAST_LAME * p_modulus) ** 2)
+    return ratio * (p_modulus * p_loss - 2 * rigidity * s_loss)
 
 
 @kernel
@@ -101,7 +121,8 @@ def write_energy(
     horizontal_p = density * interpolate(knots, knot, VPH, share) ** 2
     vertical_s = density * interpolate(knots, knot, VSV, share) ** 2
     horizontal_s = density * interpolate(knots, knot, VSH, share) ** 2
-    _write_strain(energy, STATIC, planet.toroidal, r, vertical_p, horizontal_p, vertical_s, horizontal_s, eta)
+    cross = eta * (horizontal_p - 2 * vertical_s)
+    _write_strain(energy, STATIC, planet.toroidal, r, vertical_p, horizontal_p, vertical_s, horizontal_s, cross)
     if planet.largest_loss > 0:
         s_loss = loss(knots, knot, QS, share)
         shear_share = 4 * vertical_s / (3 * vertical_p)
@@ -116,7 +137,7 @@ def write_energy(
                 p * horizontal_p,
                 s * vertical_s,
                 s * horizontal_s,
-                eta,
+                cross_loss(vertical_p, horizontal_p, vertical_s, horizontal_s, eta, p, s),
             )
     energy[INERTIA, V, V] = -density * r * r
     energy[STATIC, U, U] += buoyancy - 4 * density * gravity * r
@@ -144,10 +165,9 @@ def _write_strain(
     horizontal_p: float,
     vertical_s: float,
     horizontal_s: float,
-    eta: float,
+    cross: float,
 ) -> None:
     """The strain energy's parts in 1, k and k^2, as three terms from `term` on."""
-    cross = eta * (horizontal_p - 2 * vertical_s)
     areal = horizontal_p - horizontal_s
     energy[term, DU, DU] = vertical_p * r * r
     energy[term, U, DU] = 4 * cross * r

@@ -16,7 +16,7 @@ def check_range(request: Any, field: str, least: float, most: float, required: b
     """Check a number, if it is set, or every number of a list. NaN is outside every range."""
     values = getattr(request, field)
     if isinstance(values, (float, int)):
-        values = () if _is_optional(type(request), field) and not request.HasField(field) else (values,)
+        values = () if _is_optional(request.__class__, field) and not request.HasField(field) else (values,)
     if not values:
         if required:
             raise InvalidFieldError(field, "is required")

@@ -65,6 +65,15 @@ class Database:
         """A text column that compares and sorts as in SQLite and Python, whatever the database's language."""
         return text if self._sqlite else text.collate("C")
 
+    def expect_many_rows(self, connection: sa.Connection, in_key_order: bool = False) -> None:
+        """For the rest of a transaction, join a job's tables in one pass, and sort nothing that a key keeps in order.
+
+        PostgreSQL expects one row of a job that its statistics have not met, and would join each row to every other.
+        """
+        if not self._sqlite:
+            off = ["enable_nestloop", "jit", *(("enable_sort", "enable_hashjoin") if in_key_order else ())]
+            connection.exec_driver_sql("SELECT " + ", ".join(f"set_config('{name}', 'off', true)" for name in off))
+
     def close(self) -> None:
         self._engine.dispose()
 

@@ -161,6 +161,7 @@ class Jobs:
             job = _owned(connection, name, caller)
             if job.cases_failed or job.state != "done":
                 _change_state(connection, job, "active")
+            self._database.expect_many_rows(connection)
             cases, values = schema.cases, schema.case_values
             is_failed = (cases.c.job_id == job.id) & (cases.c.state == "failed")
             failed = sa.select(cases.c.case_index).where(is_failed)

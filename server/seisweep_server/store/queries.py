@@ -43,9 +43,9 @@ class Page:
     last_key: list[Any] | None  # where the next page starts; None on the last
 
 
-def _same_case(one: Any, other: Any, first_case: int) -> Any:
-    """Without the bound, PostgreSQL may merge the tables by reading one from its start for every page."""
-    same = (one.c.job_id == other.c.job_id) & (one.c.case_index == other.c.case_index)
+def same_case(job: Job, one: Any, other: Any, first_case: int = 0) -> Any:
+    """A join that PostgreSQL can make by merging in the order of cases, without reading those before `first_case`."""
+    same = (one.c.job_id == job.id) & (one.c.case_index == other.c.case_index)
     return same & (one.c.case_index >= first_case) if first_case else same
 
 
@@ -64,7 +64,7 @@ class _View:
         self.columns = {"case": (Column("case", Kind.INTEGER), table.c.case_index)}
         for axis in sweep.axes:
             values = schema.case_values.alias()
-            of_row = _same_case(values, table, first_case) & (values.c.axis == axis.name)
+            of_row = same_case(job, values, table, first_case) & (values.c.axis == axis.name)
             self.source = self.source.outerjoin(values, of_row)
             kind, cell = (Kind.TEXT, values.c.text) if axis.HasField("texts") else (Kind.REAL, values.c.number)
             self.columns[axis.name] = Column(axis.name, kind), cell
@@ -72,7 +72,7 @@ class _View:
             self.columns.setdefault(column.name, (column, table.c[column.name]))
         if scores and name != "cases":
             cases = schema.cases
-            self.source = self.source.outerjoin(cases, _same_case(cases, table, first_case))
+            self.source = self.source.outerjoin(cases, same_case(job, cases, table, first_case))
             self.columns["misfit"] = scores[0], cases.c.misfit
         for column, cell in list(self.columns.values()):
             if column.kind is Kind.TEXT:
@@ -168,12 +168,14 @@ def read_page(
     records: list[Any] = []
     more, weight = False, 0
     options = {"yield_per": _BLOB_ROWS_AT_ONCE} if blobs else {}
-    with database.reading() as connection, connection.execute(query, execution_options=options) as result:
-        for record in result:
-            if more := len(records) == size or weight > _PAGE_BYTES:
-                break
-            records.append(record)
-            weight += 9 * len(columns) + (sum(len(record[place] or b"") for place in blobs) if blobs else 0)
+    with database.reading() as connection:
+        database.expect_many_rows(connection, in_key_order=not request.sort)
+        with connection.execute(query, execution_options=options) as result:
+            for record in result:
+                if more := len(records) == size or weight > _PAGE_BYTES:
+                    break
+                records.append(record)
+                weight += 9 * len(columns) + (sum(len(record[place] or b"") for place in blobs) if blobs else 0)
     cells = list(zip(*records, strict=True)) or [()] * len(columns)
     rows = {column.name: from_cells(column, values) for column, values in zip(columns, cells, strict=False)}
     return Page(name, columns, rows, list(records[-1][len(columns) :]) if more else None)

@@ -110,7 +110,7 @@ def _request_sizes(name: str, request: Any) -> dict[str, float]:
     if name == "modes":
         return {"modes": longest("n") * longest("l")}
     if name == "times":
-        receivers = longest("distances_deg", "distances_km", "receivers_at", "takeoffs_deg")
+        receivers = longest("distances_deg", "distances_km", "receivers", "takeoffs_deg")
         return {"rays": longest("phases") * longest("depths_km") * receivers}
     if name == "arrivals":
         return {"rays": longest("distances_km") * longest("codes")}

@@ -100,7 +100,7 @@ def test_a_path_in_a_uniform_sphere_is_straight(client, degrees):
 
 
 def test_pierce_points_by_coordinates(client):
-    places = {"source_at": (0, 170), "receivers_at": [(0, -130), (60, 170)]}
+    places = {"source_at": (0, 170), "receivers": [(0, -130), (60, 170)]}
     rays = client.times(MANTLE_AND_CORE, phases="PcS", pierce_depths_km=1000, **places)
     receivers, pierce = rays.tables["receivers"], rays.tables["pierce"]
     assert_allclose(receivers["distance_deg"], 60)
@@ -115,6 +115,6 @@ def test_pierce_points_by_coordinates(client):
 
 
 def test_a_ray_that_goes_the_long_way_ends_at_its_receiver(client):
-    rays = client.times("ak135", phases="PKKP", source_at=(-20, 30), receivers_at=[(45, 120)], pierce=True)
+    rays = client.times("ak135", phases="PKKP", source_at=(-20, 30), receivers=[(45, 120)], pierce=True)
     assert (rays["travelled_deg"] > 180).all()
     assert_allclose([rays.tables["pierce"][name][-1] for name in ("latitude_deg", "longitude_deg")], [45, 120])

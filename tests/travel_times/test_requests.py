@@ -124,7 +124,7 @@ def test_a_column_that_may_be_meant_is_not_passed_over(client, tmp_path, heading
 
 
 def test_every_table_is_stored_and_queried(client):
-    request = {"phases": "P,Pdiff,ScS", "depths_km": 30, "source_at": (0, 0), "receivers_at": [(0, 20), (0, 110)]}
+    request = {"phases": "P,Pdiff,ScS", "depths_km": 30, "source_at": (0, 0), "receivers": [(0, 20), (0, 110)]}
     rays = client.times(
         "prem-no-ocean", amplitudes=True, paths=True, pierce=True, branches=True, save_as="rays", **request
     )
@@ -146,7 +146,7 @@ def test_the_example_recovers_its_low_velocity_zones(client, server_address, tmp
 
 def test_a_sweep_locates_a_source_from_picks_by_receiver(client, tmp_path):
     (tmp_path / "stations.csv").write_text("latitude_deg,longitude_deg\n5,0\n-3,8\n40,40\n")
-    places = {"source_at": [1, 2], "receivers_at": tmp_path / "stations.csv"}
+    places = {"source_at": [1, 2], "receivers": tmp_path / "stations.csv"}
     rays = client.times("iasp91", phases="first_P,ScS", depths_km=60, **places)
     picks = {name: rays[name] for name in ("phase", "receiver", "time_s")} | {"uncertainty_s": 0.1}
     axes = [

@@ -64,7 +64,7 @@ COMMANDS = (
             Option("degrees", "distances_deg", "distances, such as 30,150 or 0:180:181", "LIST", numbers),
             Option("distances", "distances_km", "in km, in place of degrees", "LIST", numbers),
             Option("source-at", "source_at", "the epicentre", "LAT,LON", lambda text: _place(numbers(text))),
-            Option("receivers", "receivers_at", "a CSV of latitude_deg, longitude_deg", "FILE", _read_places, True),
+            Option("receivers", "receivers", "a CSV of latitude_deg, longitude_deg", "FILE", _read_places, True),
             Option(
                 "takeoffs", "takeoffs_deg", "a fan, by angle from straight down, in place of distances", "LIST", numbers
             ),
@@ -93,7 +93,7 @@ class TimesMethods(Computing):
         distances_deg: ArrayLike | None = None,
         distances_km: ArrayLike | None = None,
         source_at: ArrayLike | None = None,
-        receivers_at: ArrayLike | os.PathLike[str] | None = None,
+        receivers: ArrayLike | os.PathLike[str] | None = None,
         takeoffs_deg: ArrayLike | None = None,
         receiver_depth_km: float | None = None,
         reduction_velocity_km_s: float | None = None,
@@ -108,19 +108,19 @@ class TimesMethods(Computing):
     ) -> Result:
         """Travel times: a row for each arrival, by source depth, by receiver and then by time.
 
-        Give distances in degrees or km; or `source_at`, a latitude and longitude, with `receivers_at`, a list of such
+        Give distances in degrees or km; or `source_at`, a latitude and longitude, with `receivers`, a list of such
         pairs or a file; or a fan of `takeoffs_deg`. `receiver_crusts` is a file, or mappings of `from_distance_km`,
         `thickness_km` and `materials` (lists vp_km_s, vs_km_s and density_g_cm3). `amplitudes`, `paths`, `pierce`
         and `branches` fill the tables of those names in `Result.tables`.
         """
-        read_places: Any = _read_places if isinstance(receivers_at, str | os.PathLike) else _places
+        read_places: Any = _read_places if isinstance(receivers, str | os.PathLike) else _places
         fields = {
             "phases": words(phases) if isinstance(phases, str) else phases,
             "depths_km": depths_km,
             "distances_deg": distances_deg,
             "distances_km": distances_km,
             "source_at": None if source_at is None else _place(source_at),
-            "receivers_at": None if receivers_at is None else read_places(receivers_at),
+            "receivers": None if receivers is None else read_places(receivers),
             "takeoffs_deg": takeoffs_deg,
             "receiver_depth_km": receiver_depth_km,
             "reduction_velocity_km_s": reduction_velocity_km_s,

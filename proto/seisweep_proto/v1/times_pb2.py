@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from seisweep_proto.v1 import model_pb2 as seisweep__proto_dot_v1_dot_model__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/times.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\"\xf0\x03\n\x05Times\x12\x0e\n\x06phases\x18\x01 \x03(\t\x12\x11\n\tdepths_km\x18\x02 \x03(\x01\x12\x15\n\rdistances_deg\x18\x03 \x03(\x01\x12\x14\n\x0c\x64istances_km\x18\x04 \x03(\x01\x12%\n\tsource_at\x18\x05 \x01(\x0b\x32\x12.seisweep.v1.Place\x12(\n\x0creceivers_at\x18\x06 \x03(\x0b\x32\x12.seisweep.v1.Place\x12\x14\n\x0ctakeoffs_deg\x18\x07 \x03(\x01\x12\x1e\n\x11receiver_depth_km\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12$\n\x17reduction_velocity_km_s\x18\t \x01(\x01H\x01\x88\x01\x01\x12\x16\n\tradius_km\x18\n \x01(\x01H\x02\x88\x01\x01\x12\x33\n\x0freceiver_crusts\x18\x0b \x03(\x0b\x32\x1a.seisweep.v1.ReceiverCrust\x12\x12\n\namplitudes\x18\x0c \x01(\x08\x12\r\n\x05paths\x18\r \x01(\x08\x12\x0e\n\x06pierce\x18\x0e \x01(\x08\x12\x18\n\x10pierce_depths_km\x18\x0f \x03(\x01\x12\x10\n\x08\x62ranches\x18\x10 \x01(\x08\x42\x14\n\x12_receiver_depth_kmB\x1a\n\x18_reduction_velocity_km_sB\x0c\n\n_radius_km\"a\n\x05Place\x12\x19\n\x0clatitude_deg\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rlongitude_deg\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x0f\n\r_latitude_degB\x10\n\x0e_longitude_deg\"j\n\rReceiverCrust\x12\x18\n\x10\x66rom_distance_km\x18\x01 \x01(\x01\x12\x14\n\x0cthickness_km\x18\x02 \x03(\x01\x12)\n\tmaterials\x18\x03 \x01(\x0b\x32\x16.seisweep.v1.Materialsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dseisweep_proto/v1/times.proto\x12\x0bseisweep.v1\x1a\x1dseisweep_proto/v1/model.proto\"\xed\x03\n\x05Times\x12\x0e\n\x06phases\x18\x01 \x03(\t\x12\x11\n\tdepths_km\x18\x02 \x03(\x01\x12\x15\n\rdistances_deg\x18\x03 \x03(\x01\x12\x14\n\x0c\x64istances_km\x18\x04 \x03(\x01\x12%\n\tsource_at\x18\x05 \x01(\x0b\x32\x12.seisweep.v1.Place\x12%\n\treceivers\x18\x06 \x03(\x0b\x32\x12.seisweep.v1.Place\x12\x14\n\x0ctakeoffs_deg\x18\x07 \x03(\x01\x12\x1e\n\x11receiver_depth_km\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12$\n\x17reduction_velocity_km_s\x18\t \x01(\x01H\x01\x88\x01\x01\x12\x16\n\tradius_km\x18\n \x01(\x01H\x02\x88\x01\x01\x12\x33\n\x0freceiver_crusts\x18\x0b \x03(\x0b\x32\x1a.seisweep.v1.ReceiverCrust\x12\x12\n\namplitudes\x18\x0c \x01(\x08\x12\r\n\x05paths\x18\r \x01(\x08\x12\x0e\n\x06pierce\x18\x0e \x01(\x08\x12\x18\n\x10pierce_depths_km\x18\x0f \x03(\x01\x12\x10\n\x08\x62ranches\x18\x10 \x01(\x08\x42\x14\n\x12_receiver_depth_kmB\x1a\n\x18_reduction_velocity_km_sB\x0c\n\n_radius_km\"a\n\x05Place\x12\x19\n\x0clatitude_deg\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rlongitude_deg\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x0f\n\r_latitude_degB\x10\n\x0e_longitude_deg\"j\n\rReceiverCrust\x12\x18\n\x10\x66rom_distance_km\x18\x01 \x01(\x01\x12\x14\n\x0cthickness_km\x18\x02 \x03(\x01\x12)\n\tmaterials\x18\x03 \x01(\x0b\x32\x16.seisweep.v1.Materialsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,9 +33,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'seisweep_proto.v1.times_pb2
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_TIMES']._serialized_start=78
-  _globals['_TIMES']._serialized_end=574
-  _globals['_PLACE']._serialized_start=576
-  _globals['_PLACE']._serialized_end=673
-  _globals['_RECEIVERCRUST']._serialized_start=675
-  _globals['_RECEIVERCRUST']._serialized_end=781
+  _globals['_TIMES']._serialized_end=571
+  _globals['_PLACE']._serialized_start=573
+  _globals['_PLACE']._serialized_end=670
+  _globals['_RECEIVERCRUST']._serialized_start=672
+  _globals['_RECEIVERCRUST']._serialized_end=778
 # @@protoc_insertion_point(module_scope)

@@ -21,7 +21,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Times(_message.Message):
-    """Travel times of body waves in a sphere. Give one of distances_deg, distances_km, receivers_at and takeoffs_deg."""
+    """Travel times of body waves in a sphere. Give one of distances_deg, distances_km, receivers and takeoffs_deg."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -30,7 +30,7 @@ class Times(_message.Message):
     DISTANCES_DEG_FIELD_NUMBER: _builtins.int
     DISTANCES_KM_FIELD_NUMBER: _builtins.int
     SOURCE_AT_FIELD_NUMBER: _builtins.int
-    RECEIVERS_AT_FIELD_NUMBER: _builtins.int
+    RECEIVERS_FIELD_NUMBER: _builtins.int
     TAKEOFFS_DEG_FIELD_NUMBER: _builtins.int
     RECEIVER_DEPTH_KM_FIELD_NUMBER: _builtins.int
     REDUCTION_VELOCITY_KM_S_FIELD_NUMBER: _builtins.int
@@ -73,10 +73,10 @@ class Times(_message.Message):
 
     @_builtins.property
     def source_at(self) -> Global___Place:
-        """The epicentre, for receivers_at."""
+        """The epicentre, for receivers."""
 
     @_builtins.property
-    def receivers_at(self) -> _containers.RepeatedCompositeFieldContainer[Global___Place]:
+    def receivers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Place]:
         """Receivers by their coordinates. Adds the table "receivers"."""
 
     @_builtins.property
@@ -99,7 +99,7 @@ class Times(_message.Message):
         distances_deg: _abc.Iterable[_builtins.float] | None = ...,
         distances_km: _abc.Iterable[_builtins.float] | None = ...,
         source_at: Global___Place | None = ...,
-        receivers_at: _abc.Iterable[Global___Place] | None = ...,
+        receivers: _abc.Iterable[Global___Place] | None = ...,
         takeoffs_deg: _abc.Iterable[_builtins.float] | None = ...,
         receiver_depth_km: _builtins.float | None = ...,
         reduction_velocity_km_s: _builtins.float | None = ...,
@@ -113,7 +113,7 @@ class Times(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km", "_receiver_depth_km", b"_receiver_depth_km", "_reduction_velocity_km_s", b"_reduction_velocity_km_s", "radius_km", b"radius_km", "receiver_depth_km", b"receiver_depth_km", "reduction_velocity_km_s", b"reduction_velocity_km_s", "source_at", b"source_at"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km", "_receiver_depth_km", b"_receiver_depth_km", "_reduction_velocity_km_s", b"_reduction_velocity_km_s", "amplitudes", b"amplitudes", "branches", b"branches", "depths_km", b"depths_km", "distances_deg", b"distances_deg", "distances_km", b"distances_km", "paths", b"paths", "phases", b"phases", "pierce", b"pierce", "pierce_depths_km", b"pierce_depths_km", "radius_km", b"radius_km", "receiver_crusts", b"receiver_crusts", "receiver_depth_km", b"receiver_depth_km", "receivers_at", b"receivers_at", "reduction_velocity_km_s", b"reduction_velocity_km_s", "source_at", b"source_at", "takeoffs_deg", b"takeoffs_deg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km", "_receiver_depth_km", b"_receiver_depth_km", "_reduction_velocity_km_s", b"_reduction_velocity_km_s", "amplitudes", b"amplitudes", "branches", b"branches", "depths_km", b"depths_km", "distances_deg", b"distances_deg", "distances_km", b"distances_km", "paths", b"paths", "phases", b"phases", "pierce", b"pierce", "pierce_depths_km", b"pierce_depths_km", "radius_km", b"radius_km", "receiver_crusts", b"receiver_crusts", "receiver_depth_km", b"receiver_depth_km", "receivers", b"receivers", "reduction_velocity_km_s", b"reduction_velocity_km_s", "source_at", b"source_at", "takeoffs_deg", b"takeoffs_deg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__radius_km: _TypeAlias = _typing.Literal["radius_km"]  # noqa: Y015
     _WhichOneofArgType__radius_km: _TypeAlias = _typing.Literal["_radius_km", b"_radius_km"]  # noqa: Y015

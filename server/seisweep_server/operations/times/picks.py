@@ -11,7 +11,7 @@ from seisweep_server.operations.times.request import name_fault, placement
 from seisweep_server.tables import Column, Kind, Rows
 
 # A pick is placed by one of these columns, which goes with that field of the request.
-_PLACES = {"distance_deg": "distances_deg", "distance_km": "distances_km", "receiver": "receivers_at"}
+_PLACES = {"distance_deg": "distances_deg", "distance_km": "distances_km", "receiver": "receivers"}
 OBSERVED = (
     Column("phase", Kind.TEXT),
     Column("depth_km", nullable=True),

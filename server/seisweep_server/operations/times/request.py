@@ -19,7 +19,7 @@ from seisweep_server.errors import InvalidFieldError
 from seisweep_server.models.materials import decode_materials
 from seisweep_server.operations.checks import check_range
 
-PLACEMENTS = ("distances_deg", "distances_km", "receivers_at", "takeoffs_deg")
+PLACEMENTS = ("distances_deg", "distances_km", "receivers", "takeoffs_deg")
 _MOST_CURVES = 100_000
 _MOST_PAIRS = 2_000_000
 _MOST_PIERCE_DEPTHS = 100
@@ -88,10 +88,10 @@ def check(request: Times) -> None:
 
 
 def _check_places(request: Times) -> None:
-    if request.HasField("source_at") != bool(request.receivers_at):
-        raise InvalidFieldError("source_at", "and receivers_at must be given together")
-    for field in ("source_at", "receivers_at") if request.receivers_at else ():
-        for place in [request.source_at] if field == "source_at" else request.receivers_at:
+    if request.HasField("source_at") != bool(request.receivers):
+        raise InvalidFieldError("source_at", "and receivers must be given together")
+    for field in ("source_at", "receivers") if request.receivers else ():
+        for place in [request.source_at] if field == "source_at" else request.receivers:
             try:
                 check_range(place, "latitude_deg", -90, 90, required=True)
                 check_range(place, "longitude_deg", -360, 360, required=True)

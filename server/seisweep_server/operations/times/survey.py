@@ -97,8 +97,8 @@ class Survey:
                 )
             return np.minimum(distances_km / self.km_per_deg, 360), distances_km
         distances_deg = np.array(request.distances_deg)
-        if request.receivers_at:
-            latitudes, longitudes = np.array([(at.latitude_deg, at.longitude_deg) for at in request.receivers_at]).T
+        if request.receivers:
+            latitudes, longitudes = np.array([(at.latitude_deg, at.longitude_deg) for at in request.receivers]).T
             source = request.source_at.latitude_deg, request.source_at.longitude_deg
             distances_deg, azimuths, back_azimuths = great_circles(*source, latitudes, longitudes)
             self.receivers = {

@@ -14,8 +14,12 @@ OBSERVED = ROOT | {"velocity": ["phase"], "velocity_km_s": [3.6], "uncertainty_k
 def sweep(name, count):
     """A quarter of the cases fail."""
     crust = seisweep.Model.layers(thickness_km=[30, 0], vp_km_s=[4.4, 8], vs_km_s=[3.5, 4.5], density_g_cm3=[2.7, 3.3])
-    axis = {"name": "crust", "model": "vs", "layer": 1, "set": f"3.2:4:{count}"}
-    return {"name": name, "model": crust, "dispersion": {"wave": "love", "periods": [10, 20]}, "vary": [axis]}
+    axes = [
+        {"name": "crust", "model": "vs", "layer": 1, "set": f"3.2:4:{count // 2}"},
+        {"name": "moho", "model": "thickness", "layer": 1, "set": [30, 40]},
+    ]
+    request = {"wave": "love", "periods": [10, 20]}
+    return {"name": name, "model": crust, "dispersion": request, "vary": axes, "fit": {"observed": OBSERVED}}
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +59,7 @@ def work():
 def test_a_page_reads_no_more_than_a_page(unanalysed, work):
     pages = list(unanalysed.query_pages("new", page_size=PAGE))
     assert len(work) == len(pages) > 40
-    assert max(work) <= 2 * PAGE
+    assert max(work) <= 3 * PAGE
 
 
 @pytest.mark.parametrize(

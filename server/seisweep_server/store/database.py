@@ -65,6 +65,13 @@ class Database:
         """A text column that compares and sorts as in SQLite and Python, whatever the database's language."""
         return text if self._sqlite else text.collate("C")
 
+    def beside(self, rows: Any, table: Any, condition: Any) -> Any:
+        """Join a table that has one match for each row, so that the rows come in their own order without a sort.
+
+        SQLite keeps that order in an outer join, and PostgreSQL can merge by key only in an inner one.
+        """
+        return rows.join(table, condition, isouter=self._sqlite)
+
     def expect_many_rows(self, connection: sa.Connection, in_key_order: bool = False) -> None:
         """For the rest of a transaction, join a job's tables in one pass, and sort nothing that a key keeps in order.
 

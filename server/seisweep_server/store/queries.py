@@ -43,9 +43,9 @@ class Page:
     last_key: list[Any] | None  # where the next page starts; None on the last
 
 
-def same_case(job: Job, one: Any, other: Any, first_case: int = 0) -> Any:
-    """A join that PostgreSQL can make by merging in the order of cases, without reading those before `first_case`."""
-    same = (one.c.job_id == job.id) & (one.c.case_index == other.c.case_index)
+def _same_case(one: Any, other: Any, first_case: int) -> Any:
+    """Without the bound, PostgreSQL may merge the tables by reading one from its start for every page."""
+    same = (one.c.job_id == other.c.job_id) & (one.c.case_index == other.c.case_index)
     return same & (one.c.case_index >= first_case) if first_case else same
 
 
@@ -64,15 +64,15 @@ class _View:
         self.columns = {"case": (Column("case", Kind.INTEGER), table.c.case_index)}
         for axis in sweep.axes:
             values = schema.case_values.alias()
-            of_row = same_case(job, values, table, first_case) & (values.c.axis == axis.name)
-            self.source = self.source.outerjoin(values, of_row)
+            of_row = _same_case(values, table, first_case) & (values.c.axis == axis.name)
+            self.source = database.beside(self.source, values, of_row)
             kind, cell = (Kind.TEXT, values.c.text) if axis.HasField("texts") else (Kind.REAL, values.c.number)
             self.columns[axis.name] = Column(axis.name, kind), cell
         for column in declared[name]:
             self.columns.setdefault(column.name, (column, table.c[column.name]))
         if scores and name != "cases":
             cases = schema.cases
-            self.source = self.source.outerjoin(cases, same_case(job, cases, table, first_case))
+            self.source = database.beside(self.source, cases, _same_case(cases, table, first_case))
             self.columns["misfit"] = scores[0], cases.c.misfit
         for column, cell in list(self.columns.values()):
             if column.kind is Kind.TEXT:

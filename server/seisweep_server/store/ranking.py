@@ -12,7 +12,6 @@ from seisweep_server.store import schema
 from seisweep_server.store.cells import from_cells
 from seisweep_server.store.database import Database
 from seisweep_server.store.jobs import Job
-from seisweep_server.store.queries import same_case
 
 _cases = schema.cases
 
@@ -29,15 +28,16 @@ def best_stored(database: Database, job: Job, count: int) -> list[tuple[int, Sco
 def best_against(database: Database, job: Job, observations: Observations, count: int) -> list[tuple[int, Score]]:
     """By new observations, reading the stored rows one case at a time."""
     with database.reading() as connection:
-        database.expect_many_rows(connection, in_key_order=True)
+        database.expect_many_rows(connection)
         return heapq.nsmallest(count, _scores(connection, job, observations), key=lambda scored: scored[1].rank)
 
 
 def _scores(connection: sa.Connection, job: Job, observations: Observations) -> Iterator[tuple[int, Score]]:
     table = schema.results[job.operation][job.operation]
     columns = operations.module_of(job.operation).TABLES[job.operation]
+    of_case = (table.c.job_id == _cases.c.job_id) & (table.c.case_index == _cases.c.case_index)
     query = sa.select(_cases.c.case_index, table.c.row_index, *(table.c[column.name] for column in columns))
-    query = query.select_from(_cases.outerjoin(table, same_case(job, table, _cases)))
+    query = query.select_from(_cases.outerjoin(table, of_case))
     query = query.where(_cases.c.job_id == job.id, _cases.c.state == "done").order_by(
         _cases.c.case_index, table.c.row_index
     )

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from serving import timed_command
 
-LAYERS = Path(__file__).resolve().parents[1] / "tests" / "data" / "flat-layers" / "crust.csv"
-RECORD = "--depth 10 --distances 30 --azimuth 40 --source dc:10,60,30,1e15 --stf hann:1 --dt 0.2 --duration 20"
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+LAYERS, BLOCKS, ARRAY = EXAMPLES / "source-mechanism" / "crust.csv", EXAMPLES / "blocks", EXAMPLES / "array"
+RECORD = "--depth 10 --distances 30 --azimuth 40 --source dc:10,60,30,1e15 --stf hann:1 --dt 0.2 --duration 12"
+LONG_RECORD = "--depth 100 --degrees 40 --source dc:10,60,30,1e20 --stf ricker:0.003 --dt 20 --duration 3000"
 COMMANDS = {
     "help": ["--help"],
     "sweep list": ["sweep", "list"],
@@ -17,7 +19,14 @@ COMMANDS = {
     "modes": ["modes", "prem", "--n", "0", "--l", "2-10"],
     "times": ["times", "ak135", "--phases", "P,PKIKP", "--depth", "10", "--degrees", "30,150"],
     "arrivals": ["arrivals", LAYERS, "--depth", "10", "--distances", "30,100", "--duration", "40"],
-    "synth, wavenumber": ["synth", LAYERS, "--method", "wavenumber", *RECORD.split()],
+    **{
+        f"synth, {method}": ["synth", LAYERS, "--method", method, "--elastic", *RECORD.split()]
+        for method in ("wavenumber", "rays", "cagniard")
+    },
+    "synth, beams": ["synth", BLOCKS / "dipping-layers.toml", "--method", "beams", "--wave", "P", *RECORD.split()],
+    "synth, modes": ["synth", "prem", "--method", "modes", *LONG_RECORD.split()],
+    "rays": ["rays", BLOCKS / "lens.toml", "--source-at", "0,0,35", "--receivers", BLOCKS / "line.csv"],
+    "stack": ["stack", ARRAY / "records.mseed", "--stations", ARRAY / "stations.csv", "--band", "0.5,2"],
 }
 
 

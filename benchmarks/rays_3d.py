@@ -127,23 +127,32 @@ def two_point_times(client: seisweep.Client) -> None:
 
     vp, in_cells, found = sampled(axis), sampled(axis[1:] - 0.5), {}
 
-    def ours(density: float) -> None:
-        """Each density makes a model that the server has not seen, and must check and fit."""
-        grid = seisweep.Model.grid(
-            x_km=axis, y_km=axis, z_km=axis, vp_km_s=vp, vs_km_s=vp / math.sqrt(3), density_g_cm3=density
-        )
-        found["ours"] = client.rays(grid, source_at=source, receivers=receivers)["time_s"]
+    densities = iter(np.linspace(2, 3, 10))
+    places = dict(zip(("x_km", "y_km", "z_km"), receivers.T, strict=True))
+    request = Operation(rays=Rays(source_at=dict(zip("xyz", source, strict=True)), receivers=places))
+
+    def grid() -> seisweep.Model:
+        """Each density makes a model that has not been seen, and must be checked and fitted."""
+        axes = {"x_km": axis, "y_km": axis, "z_km": axis}
+        return seisweep.Model.grid(**axes, vp_km_s=vp, vs_km_s=vp / math.sqrt(3), density_g_cm3=next(densities))
+
+    def operation() -> None:
+        found["the operation"] = operations.compute(CheckedModel(grid()._message).physical, request)["rays"]["time_s"]
+
+    def served() -> None:
+        found["through gRPC, stored"] = client.rays(grid(), source_at=source, receivers=receivers)["time_s"]
 
     def theirs() -> None:
         found["theirs"] = fteikpy.Eikonal3D(in_cells, (1.0, 1.0, 1.0)).solve(source)(receivers)
 
     fteikpy.Eikonal3D(in_cells[:4, :4, :4].copy(), (1.0, 1.0, 1.0)).solve(np.ones(3))(np.ones((2, 3)))
-    peer_s, densities = cpu_seconds(theirs, 1), iter(np.linspace(2, 3, 5))
-    ours_s = cpu_seconds(lambda: ours(next(densities)))
+    peer_s = cpu_seconds(theirs, 3)
+    ours_s = {"the operation": cpu_seconds(operation), "through gRPC, stored": cpu_seconds(served)}
     errors_s = {name: np.abs(times_s - exact_s).max() for name, times_s in found.items()}
     print(f"1,000 two-point times in a grid of 101^3. fteikpy: {peer_s:.2f} s, to {errors_s['theirs']:.1e} s")
-    ratio = f"{peer_s / ours_s:.1f} times fteikpy"
-    print(f"  through gRPC, with upload and spline fit: {ours_s:.2f} s, to {errors_s['ours']:.1e} s, {ratio}")
+    for name, seconds in ours_s.items():
+        ratio = f"{peer_s / seconds:.1f} times fteikpy"
+        print(f"  {name}, with the spline fit: {seconds:.2f} s, to {errors_s[name]:.1e} s, {ratio}")
 
 
 def main() -> None:

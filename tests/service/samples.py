@@ -38,9 +38,9 @@ def period_sweep_file(path, count):
 
 
 def undisturbed_rows(client, count):
-    """The rows of `period_sweep`, by direct calls."""
-    roots = (next(client.dispersion(planet(), periods_s=100 + case).rows()) for case in range(count))
-    return [{"case": case, "t": 100.0 + case, **root} for case, root in enumerate(roots)]
+    """The rows of `period_sweep`, by direct calls. Periods over 1,554 s have none."""
+    roots = (client.dispersion(planet(), periods_s=100 + case).rows() for case in range(count))
+    return [{"case": case, "t": 100.0 + case, **root} for case, found in enumerate(roots) for root in found]
 
 
 def rows_of(client, name, **options):

@@ -49,6 +49,8 @@ def test_a_killed_server_resumes_by_itself_and_computes_nothing_committed_again(
     with seisweep.connect(server.address) as client:
         eventually(lambda: client.sweep_status("killed").state == "done")
         assert rows_of(client, "killed") == undisturbed(count)
+        rootless = [row["case"] for row in rows_of(client, "killed", table="missing")]
+        assert rootless == list(range(len(undisturbed(count)), count))
     assert sorted(period for period, _ in lab.computed()) == sorted(set(range(100, 100 + count)) - stored)
 
 

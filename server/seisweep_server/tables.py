@@ -60,6 +60,23 @@ def _arrays(count: int, given: Any) -> tuple[NDArray[Any], bool]:
     return cells, all(np.isfinite(array).all() for array in cells if array is not None)
 
 
+def _cells(column: Column, count: int, values: dict[str, Any]) -> NDArray[Any]:
+    given = values.get(column.name) if column.nullable else values[column.name]
+    if column.kind is _REAL:
+        cells = _filled(count, given, _FLOAT)
+        if column.nullable:
+            finite = not np.count_nonzero(np.isinf(cells))
+        else:
+            finite = int(np.count_nonzero(np.isfinite(cells))) == count
+    elif column.kind is _ARRAY:
+        cells, finite = _arrays(count, given)
+    else:
+        return _filled(count, given, _INT if column.kind is _INTEGER and not column.nullable else _OBJECT)
+    if not finite:
+        raise FloatingPointError(f"a value of {column.name} is not finite")
+    return cells
+
+
 def no_rows(columns: Sequence[Column]) -> Rows:
     return {column.name: _NO_REALS if column.kind is _REAL else _NO_OBJECTS for column in columns}
 
@@ -73,23 +90,7 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
     for given in values.values():
         if isinstance(given, _SEQUENCES) and len(given) > count:
             count = len(given)
-    rows = {} if count else no_rows(columns)
-    for column in columns if count else ():
-        given = values.get(column.name) if column.nullable else values[column.name]
-        kind, finite = column.kind, True
-        if kind is _REAL:
-            cells = _filled(count, given, _FLOAT)
-            if column.nullable:
-                finite = not np.count_nonzero(np.isinf(cells))
-            else:
-                finite = int(np.count_nonzero(np.isfinite(cells))) == count
-        elif kind is _ARRAY:
-            cells, finite = _arrays(count, given)
-        else:
-            cells = _filled(count, given, _INT if kind is _INTEGER and not column.nullable else _OBJECT)
-        if not finite:
-            raise FloatingPointError(f"a value of {column.name} is not finite")
-        rows[column.name] = cells
+    rows = {column.name: _cells(column, count, values) for column in columns} if count else no_rows(columns)
     if not values.keys() <= rows.keys():
         raise KeyError(f"undeclared columns {sorted(values.keys() - rows.keys())}")
     return rows

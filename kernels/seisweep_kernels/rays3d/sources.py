@@ -13,13 +13,13 @@ def point_source(
     structure: Structure, sites: Sites, directions: Floats, wave: int, cells: Integers | None = None
 ) -> Floats:
     """e1 points to a larger take-off angle, as SV does, and e2 clockwise. One site may serve all directions."""
-    north, east, down = structure.frame.to_local(sites.places, directions).T
+    axes = structure.frame.local_axes(sites.places)
+    north, east, down = dot(axes, directions[:, None]).T
     level = np.sqrt(north * north + east * east)
     is_vertical = level == 0
     tilt = down / (level + is_vertical)
     e1 = np.stack([(north + is_vertical) * tilt, east * tilt, -level], axis=1)
-    if not structure.frame.is_flat:
-        e1 = np.einsum("...i,...ij->...j", e1, structure.frame.local_axes(sites.places))
+    e1 = np.einsum("...i,...ij->...j", e1, axes)
     e1 = unit(e1 - dot(e1, directions)[:, None] * directions)
     return r.launch(sites.places, directions, e1, sites.cells_towards(directions) if cells is None else cells, wave)
 

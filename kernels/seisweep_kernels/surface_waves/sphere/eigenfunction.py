@@ -12,6 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from seisweep_kernels.arrays import Floats
+from seisweep_kernels.earth.isotropy import voigt_moduli
 from seisweep_kernels.earth.profile import Profile
 from seisweep_kernels.surface_waves.sphere import planet as columns
 from seisweep_kernels.surface_waves.sphere.energy import SYMBOLS, P, U, V, cross_loss
@@ -163,11 +164,10 @@ def _cross_modulus(medium: Floats, log_frequency: Any) -> Any:
     """Love's F over the density at this frequency, and its derivatives by vp and by vs."""
     _, vpv, vph, vsv, vsh, _, eta, p_loss, s_loss = medium
     p_step, s_step = 1j * _IMAGINARY_STEP * np.eye(2)[..., None]
-    squares = (vpv + p_step) ** 2, (vph + p_step) ** 2, (vsv + s_step) ** 2, (vsh + s_step) ** 2
-    lost = cross_loss.py_func(*squares, eta, p_loss, s_loss)  # type: ignore[attr-defined]
-    static, lost = (
-        np.vstack([f[0].real, f.imag / _IMAGINARY_STEP]) for f in (eta * (squares[1] - 2 * squares[2]), lost)
-    )
+    a, c, l, n = (vph + p_step) ** 2, (vpv + p_step) ** 2, (vsv + s_step) ** 2, (vsh + s_step) ** 2
+    cross = eta * (a - 2 * l)
+    lost = cross_loss.py_func(cross, *voigt_moduli(a, c, cross, l, n), p_loss, s_loss)  # type: ignore[attr-defined]
+    static, lost = (np.vstack([f[0].real, f.imag / _IMAGINARY_STEP]) for f in (cross, lost))
     return static + log_frequency * lost
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import inline_kernel, kernel
+from seisweep_kernels.earth.isotropy import voigt_moduli
 from seisweep_kernels.lanes import Lanes, filled
 from seisweep_kernels.surface_waves.sphere.planet import (
     DENSITY,
@@ -41,6 +42,7 @@ LOSS_SQUARED = 7  # three terms in a solid that have no weight: a mode's Q needs
 TERMS = 10
 
 _LEAST_LAME = 0.01  # of the P modulus
+_voigt_moduli = inline_kernel(voigt_moduli)
 
 
 @inline_kernel
@@ -60,16 +62,11 @@ def term_weights(
 
 
 @kernel
-def cross_loss(
-    vertical_p: Any, horizontal_p: Any, vertical_s: Any, horizontal_s: Any, eta: Any, p_loss: Any, s_loss: Any
-) -> Any:
+def cross_loss(cross: Any, p_modulus: Any, rigidity: Any, p_loss: Any, s_loss: Any) -> Any:
     """Love's modulus F over its Q, which is that of Lame's lambda in the Voigt average, as in Mineos.
 
     Where lambda nears 0 and has no Q, the loss is lambda's own.
     """
-    cross = eta * (horizontal_p - 2 * vertical_s)
-    rigidity = (horizontal_p + vertical_p - 2 * cross + 5 * horizontal_s + 6 * vertical_s) / 15
-    p_modulus = (8 * horizontal_p + 3 * vertical_p + 4 * cross + 8 * vertical_s) / 15
     lame = p_modulus - 2 * rigidity
     ratio = 1 + (cross - lame) * lame / (lame * lame + (_LEAST_LAME * p_modulus) ** 2)
     return ratio * (p_modulus * p_loss - 2 * rigidity * s_loss)
@@ -127,6 +124,7 @@ def write_energy(
         s_loss = loss(knots, knot, QS, share)
         shear_share = 4 * vertical_s / (3 * vertical_p)
         p_loss_squared = (p_loss - shear_share * s_loss) ** 2 / (1 - shear_share) + shear_share * s_loss**2
+        p_modulus, rigidity = _voigt_moduli(horizontal_p, vertical_p, cross, vertical_s, horizontal_s)
         for term, p, s in ((ANELASTIC, p_loss, s_loss), (LOSS_SQUARED, p_loss_squared, s_loss**2)):
             _write_strain(
                 energy,
@@ -137,7 +135,7 @@ def write_energy(
                 p * horizontal_p,
                 s * vertical_s,
                 s * horizontal_s,
-                cross_loss(vertical_p, horizontal_p, vertical_s, horizontal_s, eta, p, s),
+                cross_loss(cross, p_modulus, rigidity, p, s),
             )
     energy[INERTIA, V, V] = -density * r * r
     energy[STATIC, U, U] += buoyancy - 4 * density * gravity * r

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from serving import timed_command
 
-EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
-LAYERS, BLOCKS, ARRAY = EXAMPLES / "source-mechanism" / "crust.csv", EXAMPLES / "blocks", EXAMPLES / "array"
-RECORD = "--depth 10 --distances 30 --azimuth 40 --source dc:10,60,30,1e15 --stf hann:1 --dt 0.2 --duration 12"
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS, BLOCKS, ARRAY = ROOT / "tests/data/flat-layers/crust.csv", ROOT / "examples/blocks", ROOT / "examples/array"
+RECORD = "--depth 10 --distances 30 --azimuth 40 --source dc:10,60,30,1e15 --stf hann:1 --dt 0.2 --duration 20"
 LONG_RECORD = "--depth 100 --degrees 40 --source dc:10,60,30,1e20 --stf ricker:0.003 --dt 20 --duration 3000"
 COMMANDS = {
     "help": ["--help"],
@@ -20,7 +20,7 @@ COMMANDS = {
     "times": ["times", "ak135", "--phases", "P,PKIKP", "--depth", "10", "--degrees", "30,150"],
     "arrivals": ["arrivals", LAYERS, "--depth", "10", "--distances", "30,100", "--duration", "40"],
     **{
-        f"synth, {method}": ["synth", LAYERS, "--method", method, "--elastic", *RECORD.split()]
+        f"synth, {method}": ["synth", LAYERS, "--method", method, *RECORD.split()]
         for method in ("wavenumber", "rays", "cagniard")
     },
     "synth, beams": ["synth", BLOCKS / "dipping-layers.toml", "--method", "beams", "--wave", "P", *RECORD.split()],

@@ -19,7 +19,7 @@ from seisweep_kernels.signals.time_functions import Hann
 MODEL = Path(__file__).parents[1] / "tests/data/synthetics/model_crust5.csv"
 DISTANCES_KM = (10, 30, 50, 70, 90, 110, 130, 150, 175, 200)
 DEPTH_KM, DT_S, SAMPLES, PULSE_S = 12, 0.1, 1024, 1.0
-PEER_TUNING = "-L5.2"  # the coarsest wavenumbers that keep it within 1%
+PEER_TUNING = "-L5.2"  # coarser wavenumbers, which still keep it within 1%
 TENSOR_N_M = np.array([[0.3, -0.7, 0.5], [-0.7, 1.1, 0.9], [0.5, 0.9, -0.4]]) * 1e15
 
 

@@ -42,11 +42,11 @@ def _print_json(names: list[str], rows: Iterator[Iterable[Any]]) -> None:
 def _print_aligned(names: list[str], rows: Iterator[Iterable[Any]]) -> None:
     head = [list(row) for row in itertools.islice(rows, _ROWS_THAT_SET_WIDTHS)]
     columns = list(zip(names, *head, strict=True))
-    widths = [max(len(readable(cell)) for cell in column) for column in columns]
+    widths = [max(map(len, map(readable, column))) for column in columns]
     sides = ["<" if any(isinstance(cell, str) for cell in column[1:]) else ">" for column in columns]
+    line = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
     for row in itertools.chain([names], head, rows):
-        cells = (f"{readable(cell):{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True))
-        print("  ".join(cells).rstrip())
+        print(line.format(*map(readable, row)).rstrip())
 
 
 def readable(cell: Any) -> str:

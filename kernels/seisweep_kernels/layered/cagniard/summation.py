@@ -19,7 +19,8 @@ from seisweep_kernels.layered.cagniard import panels, splines, weights
 from seisweep_kernels.layered.cagniard.convolution import CELLS_PER_CYCLE, MARGIN, Convolution
 from seisweep_kernels.layered.elementary import Family
 from seisweep_kernels.layered.rays import graph, pruning
-from seisweep_kernels.layered.rays.graph import Bounds, Graph
+from seisweep_kernels.layered.rays.graph import Graph
+from seisweep_kernels.layered.rays.probing import Bounds
 from seisweep_kernels.layered.rays.radiation import radiation_of, terms_of
 from seisweep_kernels.layered.rays.response import workspace_for
 from seisweep_kernels.layered.rays.slabs import RayError, Slabs

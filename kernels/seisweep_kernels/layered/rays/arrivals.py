@@ -84,7 +84,7 @@ class Arrivals:
     def codes(self) -> NDArray[np.object_]:
         namer, span = codes.Namer(self.slabs), 2 * len(self.slabs.layer) + 1
         keys, rows = np.unique(self.ends * span + self.refractor + 1, return_inverse=True)
-        names = [namer.code(self.graph.legs(key // span), key % span - 1) for key in keys.tolist()]
+        names = list(map(namer.code, self.graph.legs(keys // span), (keys % span - 1).tolist()))
         return np.array(names, object)[rows]
 
 

@@ -3,6 +3,7 @@
 A leg is its wave, its layer counted from 1, and d for down, u for up or h for a head wave along its boundary.
 """
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -27,23 +28,35 @@ class Namer:
         self._layers, self._speeds = slabs.layer.tolist(), slabs.speed_km_s.tolist()
         self._reflects = slabs.reflects.tolist()
         self._words = [f"{wave}{layer + 1}{way}" for layer in self._layers for way in "du" for wave in "PS"]
+        self._heads = functools.cache(self._head_waves)
 
     def code(self, legs: Sequence[int], refractor: int = -1) -> str:
         """`refractor` is 2 x slab + wave. Of the places where the ray could follow it, the first turn is named."""
         words = [self._words[leg] for leg in legs]
         if refractor >= 0:
-            speed = self._speeds[refractor >> 1][refractor & 1]
+            heads = self._heads(refractor)
             _, _, index, word = min(
-                (leg & 2 == after & 2, slab == leg >> 2, index, f"{'PS'[wave]}{self._layers[slab] + 1}h")
+                (leg & 2 == after & 2, heads[leg][0], index, heads[leg][1])
                 for index, (leg, after) in enumerate(zip(legs, [*legs[1:], legs[-1]], strict=True))
-                if self._reflects[_end(leg)]
-                for slab in range(max(_end(leg) - 1, 0), _end(leg) + 1)
-                for wave in range(2)
-                if self._speeds[slab][wave] == speed
+                if leg in heads
             )
             words.insert(index + 1, word)
         # The slabs of one layer make one leg.
         return "-".join([word for word, before in zip(words, ["", *words], strict=False) if word != before])
+
+    def _head_waves(self, refractor: int) -> dict[int, tuple[bool, str]]:
+        """By each leg after which a ray can go at a refractor's speed: whether in its own slab, and the word."""
+        speed, heads = self._speeds[refractor >> 1][refractor & 1], {}
+        for leg in range(len(self._words) - 4):
+            beside = [
+                (slab == leg >> 2, f"{'PS'[wave]}{self._layers[slab] + 1}h")
+                for slab in range(max(_end(leg) - 1, 0), _end(leg) + 1)
+                for wave in range(2)
+                if self._speeds[slab][wave] == speed
+            ]
+            if beside and self._reflects[_end(leg)]:
+                heads[leg] = min(beside)
+        return heads
 
 
 def parse(code: str) -> list[tuple[int, int, str]]:

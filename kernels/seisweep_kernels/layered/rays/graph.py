@@ -5,14 +5,16 @@ travel time at every slowness, however many they are, so the graph grows as a po
 """
 
 import functools
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seisweep_kernels.arrays import Floats, Integers
-from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
+from seisweep_kernels.compilation import entry_kernel, inline_kernel
+from seisweep_kernels.layered.rays import probing
+from seisweep_kernels.layered.rays.probing import Bounds
 from seisweep_kernels.layered.rays.slabs import RayError, Slabs
 
 MAX_NODES = 2_000_000
@@ -22,26 +24,10 @@ NO_LIMIT = 2**30
 # LIVE has a bit for each band in which the node adds to a ray that matters, and STRONG for those where it may alone.
 LEG, START, PARENT, REFLECTIONS, LEG_COUNT, LIVE, STRONG, BEFORE = range(8)
 _COLUMNS = BEFORE + 4
-_BANDS = 31
-_DELAY, _REACH = 4, 5  # in a node's state, after the real and imaginary parts of its P-SV and SH amplitudes
-_FAINT = 0.1**2  # squared amplitudes: several faint edges may meet in a node that matters
-_NEGLIGIBLE = 1e-6
-_LARGEST = 1e15  # with no cut-off the gains are 1, and an amplitude counts rays
 _MOST_PROBINGS = 200_000_000  # nodes x probes
 _MOST_STATES = 2**24  # probes of all the nodes that wait to be continued
-_SMALLEST_CAPACITY = 2**12
-
-
-class Bounds(NamedTuple):
-    """What a ray may do, at each of several probing slownesses. It lives while it matters at one of them."""
-
-    probes_s_km: Floats  # rising from 0; each stands for the slownesses as far as its neighbours
-    legs: NDArray[np.float32]  # [slab, wave, least intercept time (infinite if it cannot be) or least distance, probe]
-    most_delay_s: NDArray[np.float32]  # [level, probe]: the intercept time that leaves time to reach the receivers
-    most_reach_km: float
-    gain: NDArray[np.float32]  # [arriving leg, 2 x transmitted + outgoing wave, part of an amplitude, probe]
-    first_amplitude: Floats  # by start: a ray is dropped once this times its gains, spread out, is below 1
-    spreading_km2_s: Floats  # by start: how much thickness x speed a ray crosses before it spreads more than the direct
+_FIRST_NODES, _GROWTH = 2**11, 4
+_NO_TOTALS = np.zeros(0, np.int64)
 
 
 class Graph(NamedTuple):
@@ -56,25 +42,38 @@ class Graph(NamedTuple):
     def group_count(self) -> int:
         return len(self.group_starts) - 1
 
-    def legs(self, node: int) -> list[int]:
-        """Of the least reflected ray that ends in a node, from the source."""
-        legs = []
-        while node >= 0:
-            leg, _, node = self.nodes[node, : PARENT + 1].tolist()
-            legs.append(leg)
-        return legs[::-1]
+    def legs(self, ends: Integers) -> Iterator[list[int]]:
+        """Of the least reflected ray that ends in each of these nodes, from the source."""
+        last_legs, parents = self.nodes[:, LEG].tolist(), self.nodes[:, PARENT].tolist()
+        for node in ends.tolist():
+            legs = []
+            while node >= 0:
+                legs.append(last_legs[node])
+                node = parents[node]
+            yield legs[::-1]
 
 
-class _Work(NamedTuple):
-    nodes: NDArray[np.int32]
+class _Nodes(NamedTuple):
+    """Arrays with room for the same number of nodes."""
+
+    rows: NDArray[np.int32]
     ray_counts: Floats
     count_keys: NDArray[np.uint64]  # sums of a random number for each slab and wave
     keys: NDArray[np.uint64]
-    table: NDArray[np.int32]  # an open hash table of node + 1
-    states: NDArray[np.float32]  # [node modulo its length, part, probe]
-    weight_km2_s: Floats  # by node: the sum of thickness x speed
+    weight_km2_s: Floats  # the sum of thickness x speed
     used: NDArray[np.int16]  # [node, slab]: legs so far, if their totals are given
     ends: Integers
+    slots: NDArray[np.int32]  # of `_grow`'s states, while the node waits to be continued
+    free_slots: NDArray[np.int32]
+
+
+class _Progress(NamedTuple):
+    node: int  # the next to be continued; -1 is the source
+    node_count: int
+    end_count: int
+    slot_count: int  # that were ever used
+    free_count: int
+    limited: bool
 
 
 @inline_kernel
@@ -82,106 +81,66 @@ def end_level(leg: int) -> int:
     return (leg >> 2) + 1 - (leg >> 1 & 1)
 
 
-@kernel
-def _add(slabs: Slabs, bounds: Bounds, work: _Work, node: int, before: int, leg: int, event: int) -> float:
-    """Fill in a node as one leg more than `before`, or -1 at the source. Returns its largest squared amplitude."""
-    slab, wave, ring = leg >> 2, leg & 1, len(work.states) - 1
-    start, weight = leg & 3, slabs.thickness_km[slab] * slabs.speed_km_s[slab, wave]
-    new, old, step = work.states[node & ring], work.states[before & ring], bounds.legs[slab, wave]
-    most_delay_s, most_reach_km = bounds.most_delay_s[end_level(leg)], np.float32(bounds.most_reach_km)
-    if before < 0:
-        for probe in range(new.shape[1]):
-            new[0, probe], new[2, probe] = bounds.first_amplitude[start], bounds.first_amplitude[start] * wave
-            new[1, probe], new[3, probe], new[_DELAY, probe], new[_REACH, probe] = 0, 0, step[0, probe], step[1, probe]
-    else:
-        start, weight = work.nodes[before, START], weight + work.weight_km2_s[before]
-        gain = bounds.gain[work.nodes[before, LEG], event]
-        for real in (0, 2):
-            for probe in range(new.shape[1]):
-                x, y, a, b = old[real, probe], old[real + 1, probe], gain[real, probe], gain[real + 1, probe]
-                new[real, probe], new[real + 1, probe] = x * a - y * b, x * b + y * a
-        for part in range(2):
-            for probe in range(new.shape[1]):
-                new[_DELAY + part, probe] = old[_DELAY + part, probe] + step[part, probe]
-    best = np.float32(0)
-    for probe in range(new.shape[1]):
-        size = _squared_amplitude(new, probe)
-        if size > _NEGLIGIBLE and new[_DELAY, probe] <= most_delay_s[probe] and new[_REACH, probe] <= most_reach_km:
-            best = max(best, size)
-        else:
-            new[0, probe] = new[1, probe] = new[2, probe] = new[3, probe] = 0
-    work.weight_km2_s[node] = weight
-    work.nodes[node, LEG], work.nodes[node, START], work.nodes[node, PARENT] = leg, start, before
-    work.nodes[node, LEG_COUNT] = 1 if before < 0 else work.nodes[before, LEG_COUNT] + 1
-    for slot in range(4):
-        work.nodes[node, BEFORE + slot] = -1
-    return float(best)
-
-
 @inline_kernel
-def _squared_amplitude(state: NDArray[np.float32], probe: int) -> np.float32:
-    a, b, c, d = state[0, probe], state[1, probe], state[2, probe], state[3, probe]
-    return max(a * a + b * b, c * c + d * d)
-
-
-@inline_kernel
-def band_bit(interval: int, probe_count: int) -> int:
-    """The bit of `LIVE` and `STRONG` for the slownesses from one probe to the next."""
-    return 1 << (interval * _BANDS // probe_count)
-
-
-@kernel
-def _settle(work: _Work, node: int, spreading: float) -> bool:
-    """Note where a node matters, now that all its rays are in. Returns whether it does anywhere."""
-    state, live, strong = work.states[node & (len(work.states) - 1)], 0, 0
-    for probe in range(state.shape[1]):
-        size = _squared_amplitude(state, probe) * spreading
-        if size >= _FAINT:
-            bits = band_bit(max(probe - 1, 0), state.shape[1]) | band_bit(probe, state.shape[1])
-            live, strong = live | bits, strong | (bits if size >= 1 else 0)
-            state[0, probe], state[2, probe] = min(state[0, probe], _LARGEST), min(state[2, probe], _LARGEST)
-    work.nodes[node, LIVE], work.nodes[node, STRONG] = live, strong
-    return strong != 0
-
-
-@inline_kernel
-def _fits(work: _Work, totals: Integers, node: int, before: int, leg: int) -> bool:
+def _fits(used: NDArray[np.int16], totals: Integers, node: int, before: int, leg: int) -> bool:
     """Count a leg against its slab's total. A ray may use a slab up only if it has no need to come back through it."""
     if len(totals) == 0:
         return True
     slab = leg >> 2
     for other in range(len(totals)):
-        work.used[node, other] = (0 if before < 0 else work.used[before, other]) + (other == slab)
+        used[node, other] = (0 if before < 0 else used[before, other]) + (other == slab)
     behind = slab + 1 if leg & 2 else slab - 1
-    left = totals[slab] - work.used[node, slab]
-    return left > 0 or (left == 0 and (behind < 0 or work.used[node, behind] == totals[behind]))
+    left = totals[slab] - used[node, slab]
+    return left > 0 or (left == 0 and (behind < 0 or used[node, behind] == totals[behind]))
+
+
+@inline_kernel
+def _place(table: NDArray[np.int32], keys: NDArray[np.uint64], key: np.uint64) -> int:
+    """Where a key is, or would go, in an open hash table of node + 1."""
+    mask = len(table) - 1
+    place = int(np.int64(key >> np.uint64(32)) & mask)
+    while table[place] and keys[table[place] - 1] != key:
+        place = (place + 1) & mask
+    return place
 
 
 @entry_kernel("the ray generator")
 def _grow(
-    slabs: Slabs, bounds: Bounds, totals: Integers, most_reflections: int, merge: bool, salt: Integers, work: _Work
-) -> tuple[int, int, bool]:
-    """Breadth first. Returns the number of nodes, or -1 if they do not fit, that of ends, and `Graph.limited`."""
-    nodes, states, ring, mask = work.nodes, work.states, len(work.states) - 1, len(work.table) - 1
-    count, end_count, limited, total = 0, 0, False, 0
+    slabs: Slabs,
+    bounds: Bounds,
+    totals: Integers,
+    most_reflections: int,
+    merge: bool,
+    salt: Integers,
+    bands: NDArray[np.int32],
+    work: _Nodes,
+    states: probing.State,
+    table: NDArray[np.int32],
+    progress: _Progress,
+) -> _Progress:
+    """Breadth first, until all nodes are continued or another might not fit. `table` must be empty.
+
+    `states` is [slot, part, probe]. A slot is used again as soon as it is free, so few are, and they stay in the cache.
+    """
+    node, count, end_count, slot_count, free_count, limited = progress
+    nodes, total = work.rows, 0
     for slab_total in totals:
         total += slab_total
-    node = -1
-    while node < count:
-        if count + 4 > len(nodes) or count + 4 - node > ring:
-            return -1, 0, False
-        level, leg, start, spreading = slabs.source, 0, 0, 1.0
+    for waiting in range(max(node, 0), count if merge else 0):
+        table[_place(table, work.keys, work.keys[waiting])] = waiting + 1
+    while node < count and count + 4 <= len(nodes) and slot_count - free_count + 4 <= len(states):
+        level, leg, spreading, events = slabs.source, 0, 1.0, 4
         if node >= 0:
-            leg, start = nodes[node, LEG], nodes[node, START]
-            level, spreading = end_level(leg), min(1.0, bounds.spreading_km2_s[start] / work.weight_km2_s[node]) ** 2
-            if not _settle(work, node, spreading):
-                node += 1
-                continue
-            if level == slabs.receiver and (total == 0 or nodes[node, LEG_COUNT] == total):
+            leg, level = nodes[node, LEG], end_level(nodes[node, LEG])
+            spreading = min(1.0, bounds.spreading_km2_s[nodes[node, START]] / work.weight_km2_s[node]) ** 2
+            nodes[node, LIVE], nodes[node, STRONG] = probing.settle(states[work.slots[node]], bands, spreading)
+            if not nodes[node, STRONG]:
+                events = 0
+            elif level == slabs.receiver and (total == 0 or nodes[node, LEG_COUNT] == total):
                 work.ends[end_count] = node
                 end_count += 1
 
-        for event in range(4):
+        for event in range(events):
             transmitted, wave = event >> 1, event & 1
             up = transmitted if node < 0 else (leg >> 1 & 1) ^ transmitted ^ 1
             slab, reflections = level - up, 0 if node < 0 else nodes[node, REFLECTIONS] + 1 - transmitted
@@ -190,40 +149,59 @@ def _grow(
             if node >= 0 and not slabs.reflects[level] and event != 2 + (leg & 1):
                 continue
             onward = 4 * slab + 2 * up + wave
-            if not _fits(work, totals, count, node, onward):
+            if not _fits(work.used, totals, count, node, onward):
                 continue
-            if _add(slabs, bounds, work, count, node, onward, event) * spreading < _FAINT:
+            slot = work.free_slots[free_count - 1] if free_count else slot_count
+            if node < 0:
+                probing.begin(bounds, onward, states[slot])
+            else:
+                probing.extend(bounds, states[work.slots[node]], leg, event, onward, states[slot])
+            if not probing.survives(bounds, end_level(onward), states[slot], spreading):
                 continue
             if reflections > most_reflections:
                 limited = True
                 continue
 
+            start = onward & 3 if node < 0 else nodes[node, START]
             count_key = np.uint64(salt[onward & ~2]) + (np.uint64(0) if node < 0 else work.count_keys[node])
-            state = 4 * onward + nodes[count, START] + (reflections << 24 if most_reflections < NO_LIMIT else 0)
+            state = 4 * onward + start + (reflections << 24 if most_reflections < NO_LIMIT else 0)
             key = count_key + np.uint64(state) * np.uint64(0x9E3779B97F4A7C15)
-            place = np.int64(key >> np.uint64(32)) & mask
-            while merge and work.table[place] and work.keys[work.table[place] - 1] != key:
-                place = (place + 1) & mask
-            target = work.table[place] - 1 if merge else -1
+            place = _place(table, work.keys, key)
+            target = table[place] - 1
             if target < 0:
                 target, count = count, count + 1
-                work.table[place], work.keys[target], work.count_keys[target] = target + 1, key, count_key
+                slot_count, free_count = slot_count + (free_count == 0), max(free_count - 1, 0)
+                table[place] = target + 1 if merge else 0
+                work.keys[target], work.count_keys[target], work.slots[target] = key, count_key, slot
+                weight_km2_s = slabs.thickness_km[slab] * slabs.speed_km_s[slab, wave]
+                work.weight_km2_s[target] = weight_km2_s + (0.0 if node < 0 else work.weight_km2_s[node])
+                nodes[target, LEG], nodes[target, START], nodes[target, PARENT] = onward, start, node
+                nodes[target, LEG_COUNT] = 1 if node < 0 else nodes[node, LEG_COUNT] + 1
                 nodes[target, REFLECTIONS], work.ray_counts[target] = reflections, 0.0
+                for column in range(BEFORE, _COLUMNS):
+                    nodes[target, column] = -1
             else:
-                for part in range(_DELAY):
-                    for probe in range(states.shape[2]):
-                        states[target & ring, part, probe] += states[count & ring, part, probe]
+                probing.merge(states[work.slots[target]], states[slot])
                 if reflections < nodes[target, REFLECTIONS]:
                     nodes[target, REFLECTIONS], nodes[target, PARENT] = reflections, node
             nodes[target, BEFORE + 2 * transmitted + (leg & 1)] = node
             work.ray_counts[target] += 1.0 if node < 0 else work.ray_counts[node]
+        if node >= 0:
+            work.free_slots[free_count] = work.slots[node]
+            free_count += 1
         node += 1
-    return count, end_count, limited
+    return _Progress(node, count, end_count, slot_count, free_count, limited)
 
 
 @functools.lru_cache(maxsize=8)
 def _salt(slab_count: int) -> Integers:
     return np.random.default_rng(0).integers(-(2**63), 2**63, 4 * slab_count)
+
+
+def _enlarged(array: NDArray[Any], most: int) -> NDArray[Any]:
+    larger = np.empty((min(_GROWTH * len(array), most), *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger
 
 
 def grow(
@@ -234,38 +212,43 @@ def grow(
     A group is the rays of equal travel time. Without `totals`, they must also start and end alike; without `merge`,
     each ray is a group.
     """
-    family = np.zeros(0, np.int64) if totals is None else totals
-    probe_count = len(bounds.probes_s_km)
-    most_nodes = min(MAX_NODES, _MOST_PROBINGS // probe_count)
-    ring = 1 << (_MOST_STATES // probe_count).bit_length() - 1
-    capacity, count = _SMALLEST_CAPACITY, -1
-    while count < 0:
-        if capacity >= 8 * most_nodes:
-            raise RayError(f"the rays do not fit in a graph of {most_nodes:,} nodes")
-        size = min(capacity, most_nodes)
-        work = _Work(
-            np.empty((size, _COLUMNS), np.int32),
-            np.empty(size),
-            np.empty(size, np.uint64),
-            np.empty(size, np.uint64),
-            np.zeros(2 * min(capacity, 2**21), np.int32),
-            np.empty((min(capacity, ring), 6, probe_count), np.float32),
-            np.empty(size),
-            np.empty((size, len(family)), np.int16),
-            np.empty(size, np.int64),
-        )
-        count, end_count, limited = _grow(slabs, bounds, family, most_reflections, merge, _salt(len(slabs.layer)), work)
-        capacity *= 8
+    family, probe_count, size = _NO_TOTALS if totals is None else totals, len(bounds.probes_s_km), _FIRST_NODES
+    most_nodes, most_slots = min(MAX_NODES, _MOST_PROBINGS // probe_count), _MOST_STATES // probe_count
+    work = _Nodes(
+        np.empty((size, _COLUMNS), np.int32),
+        np.empty(size),
+        np.empty(size, np.uint64),
+        np.empty(size, np.uint64),
+        np.empty(size),
+        np.empty((size, len(family)), np.int16),
+        np.empty(size, np.int64),
+        np.empty(size, np.int32),
+        np.empty(size, np.int32),
+    )
+    states, done = np.empty((size, probing.PARTS, probe_count), np.float32), _Progress(-1, 0, 0, 0, 0, False)
+    salt, bands = _salt(len(slabs.layer)), probing.bands_beside(probe_count)
+    while True:
+        table = np.zeros(2 << (len(work.rows) - 1).bit_length(), np.int32)
+        done = _grow(slabs, bounds, family, most_reflections, merge, salt, bands, work, states, table, done)
+        if done.node == done.node_count:
+            break
+        nodes_are_full = done.node_count + 4 > len(work.rows)
+        if len(work.rows) >= most_nodes if nodes_are_full else len(states) >= most_slots:
+            raise RayError(f"the rays do not fit in a graph of {done.node_count:,} nodes")
+        if nodes_are_full:
+            work = _Nodes(*(_enlarged(array, most_nodes) for array in work))
+        else:
+            states = _enlarged(states, most_slots)
 
-    nodes, ends = work.nodes[:count], work.ends[:end_count]
+    nodes, ends = work.rows[: done.node_count], work.ends[: done.end_count]
     keys = work.count_keys[ends] if merge else ends
     if merge and totals is None:
         keys = keys + (4 * nodes[ends, LEG] + nodes[ends, START]).astype(np.uint64)
     order = np.lexsort((nodes[ends, REFLECTIONS], keys))
-    keys, changes = keys[order], np.ones(end_count + 1, bool)
+    keys, changes = keys[order], np.ones(len(ends) + 1, bool)
     changes[1:-1] = keys[1:] != keys[:-1]
     starts = changes.nonzero()[0]
-    return Graph(nodes, bounds.probes_s_km, work.ray_counts[:count], ends[order], starts, limited)
+    return Graph(nodes, bounds.probes_s_km, work.ray_counts[: done.node_count], ends[order], starts, done.limited)
 
 
 def chains(rays: Sequence[Sequence[int]]) -> Graph:

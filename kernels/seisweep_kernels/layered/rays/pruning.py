@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from seisweep_kernels.arrays import Flags, Floats
 from seisweep_kernels.coefficients import SH, SV, Medium, plane_wave_coefficients
-from seisweep_kernels.layered.rays.graph import Bounds
+from seisweep_kernels.layered.rays.probing import Bounds
 from seisweep_kernels.layered.rays.slabs import Slabs
 
 _STEEP_PROBES = np.array([0.0, 0.05, 0.1, 0.17, 0.26, 0.37, 0.5, 0.62, 0.74, 0.84, 0.92, 0.97, 0.995, 1])

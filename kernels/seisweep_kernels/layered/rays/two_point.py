@@ -17,7 +17,8 @@ from seisweep_kernels.arrays import Floats
 from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
 from seisweep_kernels.complex_lanes import fetch
 from seisweep_kernels.lanes import WIDTH
-from seisweep_kernels.layered.rays.graph import REFLECTIONS, STRONG, Graph, band_bit
+from seisweep_kernels.layered.rays.graph import REFLECTIONS, STRONG, Graph
+from seisweep_kernels.layered.rays.probing import band_bit
 from seisweep_kernels.layered.rays.response import Group, Workspace, crossings, gather, respond
 from seisweep_kernels.layered.rays.slabs import Slabs
 
@@ -27,6 +28,8 @@ GROUP, DISTANCE, REFRACTOR = range(3)
 # distance. For a ray, the lag is the least and the critical distance the first of all the group's head waves. The
 # lead is the time since the group's first head wave, if one has come, and the SH lead that since its first along S.
 TIME, SLOWNESS, T_STAR, CRITICAL_DISTANCE, LAG, LEAD, SH_LEAD, AMPLITUDE = range(8)
+
+_band_bit = inline_kernel(band_bit)
 
 _OFF_CRITICAL = 1e-6  # the refractor's cosine on each side of the difference that gives B
 _THINNEST = 1e-10  # of the distance: a source and a receiver at one depth are this far apart
@@ -130,7 +133,7 @@ def _band(graph: Graph, slowness_s_km: float) -> int:
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if graph.probes_s_km[middle] <= slowness_s_km else (low, middle)
-    return band_bit(low, len(graph.probes_s_km))
+    return _band_bit(low, len(graph.probes_s_km))
 
 
 @inline_kernel

@@ -44,37 +44,58 @@ class Column:
 
 def _filled(count: int, given: Any, dtype: Any) -> NDArray[Any]:
     """A long column that is already whole is not copied."""
-    if isinstance(given, np.ndarray) and given.shape == (count,):
-        return given.astype(dtype, copy=count <= _FEW_ROWS or not given.flags.owndata)
-    (cells := np.empty(count, dtype))[:] = given
-    return cells
-
-
-def _arrays(count: int, given: Any) -> tuple[NDArray[Any], bool]:
-    """The cells of a column of arrays, and whether all are finite."""
-    if isinstance(given, np.ndarray) and given.dtype == np.float64:
-        return np.fromiter(given, object, count), bool(np.isfinite(given).all())
-    cells = np.full(count, None)
-    for row, array in enumerate(() if given is None else given):
-        cells[row] = None if array is None else np.asarray(array, np.float64)
-    return cells, all(np.isfinite(array).all() for array in cells if array is not None)
-
-
-def _cells(column: Column, count: int, values: dict[str, Any]) -> NDArray[Any]:
-    given = values.get(column.name) if column.nullable else values[column.name]
-    if column.kind is _REAL:
-        cells = _filled(count, given, _FLOAT)
-        if column.nullable:
-            finite = not np.count_nonzero(np.isinf(cells))
-        else:
-            finite = int(np.count_nonzero(np.isfinite(cells))) == count
-    elif column.kind is _ARRAY:
-        cells, finite = _arrays(count, given)
+    if count > _FEW_ROWS and isinstance(given, np.ndarray) and given.shape == (count,):
+        return given.astype(dtype, copy=not given.flags.owndata)
+    cells = np.empty(count, dtype)
+    if isinstance(given, str):
+        cells.fill(given)
     else:
-        return _filled(count, given, _INT if column.kind is _INTEGER and not column.nullable else _OBJECT)
-    if not finite:
-        raise FloatingPointError(f"a value of {column.name} is not finite")
+        cells[...] = given
     return cells
+
+
+def _arrays(name: str, count: int, given: Any) -> NDArray[Any]:
+    if isinstance(given, np.ndarray) and given.dtype == np.float64:
+        cells, finite = np.fromiter(given, object, count), bool(np.isfinite(given).all())
+    else:
+        cells = np.full(count, None)
+        for row, array in enumerate(() if given is None else given):
+            cells[row] = None if array is None else np.asarray(array, np.float64)
+        finite = all(np.isfinite(array).all() for array in cells if array is not None)
+    if not finite:
+        raise FloatingPointError(f"a value of {name} is not finite")
+    return cells
+
+
+def _cells(columns: Sequence[Column], count: int, values: dict[str, Any]) -> Rows:
+    """The reals of a short table share one array, so that NumPy is called to check them only twice."""
+    reals = np.empty((len(columns), count)) if count <= _FEW_ROWS else None
+    rows, required, nullable = {}, 0, len(columns)
+    for column in columns:
+        name, kind = column.name, column.kind
+        given = values.get(name) if column.nullable else values[name]
+        if kind is _ARRAY:
+            rows[name] = _arrays(name, count, given)
+        elif kind is not _REAL:
+            rows[name] = _filled(count, given, _INT if kind is _INTEGER and not column.nullable else _OBJECT)
+        elif reals is None:
+            rows[name] = _filled(count, given, _FLOAT)
+        elif column.nullable:
+            nullable -= 1
+            reals[nullable], rows[name] = given, reals[nullable]
+        else:
+            reals[required], rows[name] = given, reals[required]
+            required += 1
+    if reals is None or _is_faulty(reals[:required], False) or _is_faulty(reals[nullable:], True):
+        for column in columns:
+            if column.kind is _REAL and _is_faulty(rows[column.name], column.nullable):
+                raise FloatingPointError(f"a value of {column.name} is not finite")
+    return rows
+
+
+def _is_faulty(reals: NDArray[Any], nullable: bool) -> bool:
+    """A search among bytes is quicker than `any` or `all`."""
+    return 1 in np.isinf(reals).tobytes() if nullable else 0 in np.isfinite(reals).tobytes()
 
 
 def no_rows(columns: Sequence[Column]) -> Rows:
@@ -90,7 +111,7 @@ def conform(columns: Sequence[Column], values: dict[str, Any]) -> Rows:
     for given in values.values():
         if isinstance(given, _SEQUENCES) and len(given) > count:
             count = len(given)
-    rows = {column.name: _cells(column, count, values) for column in columns} if count else no_rows(columns)
+    rows = _cells(columns, count, values) if count else no_rows(columns)
     if not values.keys() <= rows.keys():
         raise KeyError(f"undeclared columns {sorted(values.keys() - rows.keys())}")
     return rows

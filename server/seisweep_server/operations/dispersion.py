@@ -11,7 +11,7 @@ from seisweep_proto.fields import enum_word, enum_words
 from seisweep_proto.v1.surface_waves_pb2 import Dispersion, Wave
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.operations import flat, sphere
-from seisweep_server.operations.checks import check_enum, check_range
+from seisweep_server.operations.checks import check_enum
 from seisweep_server.operations.dispersion_fit import OBSERVED, arrange, check_observed, cover, residuals
 from seisweep_server.tables import Column, Kind
 
@@ -35,19 +35,25 @@ TABLES = {
 MODEL_KINDS = ("profile", "layers")
 
 _WAVES = {number: word for word, number in enum_words(Wave.DESCRIPTOR).items()}
+_RANGES = sphere.RANGES | {
+    "modes": (0, sphere.MAX_MODE_NUMBER),
+    "periods_s": (1e-6, 1e8),
+    "frequencies_hz": (1e-8, 1e6),
+}
 
 
 def check(request: Dispersion) -> None:
-    if not _WAVES.keys() >= set(request.wave):
-        raise InvalidFieldError("wave", "must be rayleigh or love")
+    waves, period_count, frequency_count = request.wave[:], len(request.periods_s), len(request.frequencies_hz)
+    for wave in waves:
+        if wave not in _WAVES:
+            raise InvalidFieldError("wave", "must be rayleigh or love")
     check_enum(request, "earth")
-    check_range(request, "modes", 0, sphere.MAX_MODE_NUMBER)
-    check_range(request, "periods_s", 1e-6, 1e8, required=not request.frequencies_hz)
-    check_range(request, "frequencies_hz", 1e-8, 1e6)
-    if request.periods_s and request.frequencies_hz:
+    sphere.check_settings(request, _RANGES)
+    if not period_count and not frequency_count:
+        raise InvalidFieldError("periods_s", "is required")
+    if period_count and frequency_count:
         raise InvalidFieldError("frequencies_hz", "give periods or frequencies, not both")
-    sphere.check_settings(request)
-    count = len(request.periods_s or request.frequencies_hz) * max(len(request.modes), 1) * max(len(request.wave), 1)
+    count = (period_count + frequency_count) * (len(request.modes) or 1) * (len(waves) or 1)
     sphere.check_root_count(request, "periods_s", count)
 
 
@@ -57,9 +63,10 @@ def run(model: Profile | Layers, request: Dispersion) -> dict[str, dict[str, Any
     if is_flat and enum_word(request, "gravity", "none") != "none":
         raise InvalidFieldError("gravity", "flat layers have none; leave it out, or set earth to sphere")
     geometry = flat if is_flat else sphere
-    modes = np.array(sorted(set(request.modes or [0])))
-    periods_s = _rising(np.array(request.periods_s) if request.periods_s else 1 / np.array(request.frequencies_hz))
-    waves = [_WAVES[number] for number in sorted(set(request.wave))] or ["rayleigh"]
+    modes = np.array(sorted(set(request.modes[:] or [0])))
+    given_hz = np.sort(request.frequencies_hz)[::-1] if request.frequencies_hz else None
+    periods_s = _rising(np.array(request.periods_s) if given_hz is None else 1 / given_hz)
+    waves = [_WAVES[number] for number in sorted(set(request.wave[:]))] or ["rayleigh"]
 
     tables: dict[str, dict[str, Any]] = {}
     for wave in waves:
@@ -68,9 +75,9 @@ def run(model: Profile | Layers, request: Dispersion) -> dict[str, dict[str, Any
                 columns["wave"] = [wave] * count if len(waves) > 1 else wave
                 tables[name] = sphere.appended(tables[name], columns) if name in tables else columns
     if main := tables.get("dispersion"):
-        main["frequency_hz"] = 1 / main["period_s"]
-        if request.frequencies_hz:  # as they were given: the inverse of an inverse may differ in its last digit
-            given_hz = np.sort(request.frequencies_hz)[::-1]
+        if given_hz is None:
+            main["frequency_hz"] = np.reciprocal(main["period_s"])
+        else:  # as they were given: the inverse of an inverse may differ in its last digit
             main["frequency_hz"] = given_hz[np.searchsorted(1 / given_hz, main["period_s"])]
     return tables
 

@@ -13,7 +13,7 @@ from seisweep_proto.fields import enum_word
 from seisweep_proto.v1.surface_waves_pb2 import Dispersion, Modes
 from seisweep_server.errors import InvalidFieldError
 from seisweep_server.models import refusing_the_impossible
-from seisweep_server.operations.checks import check_enum, check_range, optional
+from seisweep_server.operations.checks import check_enum, check_ranges, optional
 from seisweep_server.tables import Column, Kind
 
 if TYPE_CHECKING:
@@ -22,17 +22,20 @@ if TYPE_CHECKING:
 RAD_S_PER_MHZ = 2e-3 * math.pi
 MAX_MODE_NUMBER = 100_000
 MAX_SAMPLES = 50_000_000
+RANGES = {
+    "gravitational_constant_m3_kg_s2": (1e-16, 1e-8),
+    "tolerance": (1e-9, 1e-3),
+    "eigenfunction_depths_km": (0, 1e6),
+}
 EIGENFUNCTION_COLUMNS = tuple(Column(name, Kind.ARRAY) for name in ("depth_km", "vertical", "horizontal"))
 
 _MAX_ROOTS = 2_000_000
 _MAX_DETAILED_ROOTS = 50_000
 
 
-def check_settings(request: Dispersion | Modes) -> None:
+def check_settings(request: Dispersion | Modes, ranges: dict[str, tuple[float, float]] = RANGES) -> None:
     check_enum(request, "gravity")
-    check_range(request, "gravitational_constant_m3_kg_s2", 1e-16, 1e-8)
-    check_range(request, "tolerance", 1e-9, 1e-3)
-    check_range(request, "eigenfunction_depths_km", 0, 1e6)
+    check_ranges(request, ranges)
     if request.eigenfunction_depths_km and not request.eigenfunctions:
         raise InvalidFieldError("eigenfunction_depths_km", "is for eigenfunctions, which were not asked for")
 

@@ -29,19 +29,20 @@ def extend_numbers(message: Any, field: str, values: NDArray[Any]) -> None:
     if len(values) < _FEW:
         getattr(message, field).extend(values.tolist())
         return
-    packed = values.astype("<f8").tobytes() if descriptor.type == descriptor.TYPE_DOUBLE else _varints(values)
-    message.MergeFromString(_varint(descriptor.number << 3 | _LENGTH_DELIMITED) + _varint(len(packed)) + packed)
+    packed = np.ascontiguousarray(values, "<f8") if descriptor.type == descriptor.TYPE_DOUBLE else _varints(values)
+    tag = _varint(descriptor.number << 3 | _LENGTH_DELIMITED)
+    message.MergeFromString(b"".join([tag, _varint(packed.nbytes), packed.data]))
 
 
 def _varint(number: int) -> bytes:
     return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + _varint(number >> 7)
 
 
-def _varints(values: NDArray[Any]) -> bytes:
+def _varints(values: NDArray[Any]) -> NDArray[np.uint8]:
     """All padded to the width of the widest."""
-    numbers = values.astype(np.int64).view(np.uint64)
+    numbers = values.astype(np.int64, copy=False).view(np.uint64)
     groups = np.empty((len(numbers), len(_varint(int(numbers.max())))), np.uint8)
     for place in range(groups.shape[1]):
         groups[:, place] = (numbers >> 7 * place).astype(np.uint8) | 128
     groups[:, -1] &= 127
-    return groups.tobytes()
+    return groups

@@ -29,6 +29,7 @@ class Kind(enum.Enum):
 
 
 _NO_REALS, _NO_OBJECTS = np.empty(0), np.empty(0, object)
+_IN_PLACE_OF_NULL = {Kind.TEXT: "", Kind.ARRAY: None}
 _SEQUENCES = np.ndarray, list, tuple
 # Every case of a sweep passes through `conform`, where looking these up costs as much as a small kernel.
 _REAL, _INTEGER, _ARRAY = Kind.REAL, Kind.INTEGER, Kind.ARRAY
@@ -138,7 +139,11 @@ def table_bytes(columns: Sequence[Column], rows: Rows) -> int:
 
 
 def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Table:
-    table = table_pb2.Table(name=name)
+    write_columns(table := table_pb2.Table(name=name), columns, rows)
+    return table
+
+
+def write_columns(table: table_pb2.Table, columns: Sequence[Column], rows: Rows) -> None:
     for column in columns:
         cells = rows[column.name]
         message = table.columns.add(name=column.name)
@@ -150,25 +155,24 @@ def to_message(name: str, columns: Sequence[Column], rows: Rows) -> table_pb2.Ta
             null = np.isnan(cells) if column.kind is Kind.REAL else np.array([cell is None for cell in cells], bool)
             extend_numbers(message, "null_rows", np.flatnonzero(null))
             cells = cells.copy()
-            cells[null] = {Kind.TEXT: "", Kind.ARRAY: None}.get(column.kind, 0)
+            cells[null] = _IN_PLACE_OF_NULL.get(column.kind, 0)
         if column.kind is Kind.ARRAY:
             holder.values.extend(pack_array(() if array is None else array) for array in cells)
         elif column.kind is Kind.TEXT:
             holder.values.extend(cells.tolist())
         else:
             extend_numbers(holder, "values", cells)
-    return table
 
 
-def to_messages(name: str, columns: Sequence[Column], rows: Rows) -> Iterator[table_pb2.Table]:
-    """The table in pieces of about a megabyte; at least one, so that an empty table still shows its columns."""
-    if table_bytes(columns, rows) <= _PIECE_BYTES:
-        yield to_message(name, columns, rows)
+def pieces_of(columns: Sequence[Column], rows: Rows) -> Iterator[tuple[Rows, int]]:
+    """The rows in pieces of about a megabyte, each with roughly its size."""
+    if (size := table_bytes(columns, rows)) <= _PIECE_BYTES:
+        yield rows, size
         return
     piece = np.cumsum(_row_bytes(columns, rows)) // _PIECE_BYTES
     starts = [0, *(np.flatnonzero(np.diff(piece)) + 1), row_count(rows)]
     for start, end in itertools.pairwise(starts):
-        yield to_message(name, columns, {key: cells[start:end] for key, cells in rows.items()})
+        yield {key: cells[start:end] for key, cells in rows.items()}, _PIECE_BYTES
 
 
 def from_message(field: str, columns: Sequence[Column], table: table_pb2.Table) -> Rows:

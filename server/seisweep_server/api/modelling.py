@@ -14,7 +14,7 @@ from seisweep_server.runners.direct import DirectCalls
 from seisweep_server.store import Store
 from seisweep_server.sweeps.chunk import CaseResult, gather
 from seisweep_server.sweeps.plan import Plan
-from seisweep_server.tables import no_rows, row_count, to_message, to_messages
+from seisweep_server.tables import Rows, no_rows, pieces_of, row_count, to_message, write_columns
 
 _SMALL_BYTES = 2**16  # smaller pieces share a response: to send one costs more than a small call's computing
 
@@ -43,12 +43,20 @@ class ModellingServicer:
             sweep = sweep_pb2.Sweep(name=request.save_as, model=source, operation=request.operation)
             plan = Plan(sweep, {model.hash: model} if model else {})
             self._store.jobs.create(plan, call.caller, finished=gather(plan, 0, [CaseResult([], tables)]))
-        response = pb.ComputeResponse()
-        for table, columns in operations.module_of(name).TABLES.items():
-            rows = tables[table]
-            for piece in to_messages(table, columns, rows) if row_count(rows) else [_empty_table(name, table)]:
-                if response.ByteSize() > _SMALL_BYTES:
-                    yield response
-                    response = pb.ComputeResponse()
-                response.tables.append(piece)
-        yield response
+        yield from _responses(name, tables)
+
+
+def _responses(operation: str, tables: dict[str, Rows]) -> Iterator[pb.ComputeResponse]:
+    """An empty table still shows its columns."""
+    response, size = pb.ComputeResponse(), 0
+    for table, columns in operations.module_of(operation).TABLES.items():
+        if not row_count(tables[table]):
+            response.tables.append(_empty_table(operation, table))
+            continue
+        for rows, piece_size in pieces_of(columns, tables[table]):
+            if size > _SMALL_BYTES:
+                yield response
+                response, size = pb.ComputeResponse(), 0
+            write_columns(response.tables.add(name=table), columns, rows)
+            size += piece_size
+    yield response

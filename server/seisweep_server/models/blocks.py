@@ -111,7 +111,7 @@ def encode(model: Blocks) -> pb.Blocks:
             positive, negative = ([model.surfaces[s].name for s, side in part if side == sign] for sign in (1, -1))
             entry.parts.add(positive=positive, negative=negative)
         for name, given in block.properties.items():
-            getattr(entry, PROPERTY_COLUMNS[name]).CopyFrom(_property_message(given))
+            _write_property(getattr(entry, PROPERTY_COLUMNS[name]), given)
     return message
 
 
@@ -142,15 +142,14 @@ def _shape_fields(shape: blocks.Shape) -> dict[str, Any]:
     return {"quadric": _polynomial_message(shape)}
 
 
-def _property_message(given: blocks.Property) -> pb.BlockProperty:
-    message = pb.BlockProperty(offset=given.offset, factor=None if given.factor == 1 else given.factor)
+def _write_property(message: pb.BlockProperty, given: blocks.Property) -> None:
+    message.CopyFrom(pb.BlockProperty(offset=given.offset, factor=None if given.factor == 1 else given.factor))
     if isinstance(given.base, str):
         message.tied_to = given.base
     elif isinstance(given.base, blocks.Grid):
         message.grid.CopyFrom(_grid_message(given.base))
     elif given.base is not None:
         (message.polynomial if given.power == 1 else message.squared_slowness).CopyFrom(_polynomial_message(given.base))
-    return message
 
 
 def change(model: Blocks, target: sweep_pb2.ModelProperty, change: Change) -> Blocks:

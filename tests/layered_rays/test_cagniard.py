@@ -8,6 +8,10 @@ import pytest
 import seisweep
 from layered_models import CRUST, SEA, layers, reference_model
 from reference_data import DATA, read_table
+from seisweep_kernels.layered.cagniard.convolution import Convolution
+from seisweep_kernels.layered.cagniard.sketch import Sketch
+from seisweep_kernels.layered.cagniard.weights import weights_for
+from seisweep_kernels.signals.time_functions import Hann
 from synth.wavefields import (
     FORCE,
     FORCE_TEXT,
@@ -95,6 +99,18 @@ def test_rays_are_added_until_the_tolerance_is_met(client, tolerance):
     full = traces(client, BARKER, **SHOT | {"stf": "ricker:3"}, tolerance=1e-6)
     ours = traces(client, BARKER, **SHOT | {"stf": "ricker:3"}, method="cagniard", tolerance=tolerance)
     assert misfit(ours, full) < tolerance
+
+
+@pytest.mark.parametrize(("cell_s", "stride"), [(0.05, 1), (0.016, 4), (0.005, 6)])
+@pytest.mark.parametrize("onset_s", [0.1, 1.03, 2.6])
+def test_a_sketch_has_the_size_of_the_trace_up_to_the_end_of_the_record(cell_s, stride, onset_s):
+    convolution = Convolution(Hann(0.4), 1, cell_s, 3.0)
+    shapes, horizon = convolution.expanded(np.array([0]), 1), convolution.cell_count
+    weights = weights_for(shapes.leading_columns, horizon)
+    weights.sums[0, round(onset_s / cell_s), 0] = 1
+    trace = shapes.traces(weights, horizon, np.arange(3.0 / cell_s))
+    assert convolution.sketch_stride == stride
+    assert Sketch(shapes, stride, horizon).update(weights, horizon) == pytest.approx(np.linalg.norm(trace), rel=0.05)
 
 
 def test_a_trace_is_whole_for_as_long_as_it_says(client):

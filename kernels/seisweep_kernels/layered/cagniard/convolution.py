@@ -16,6 +16,7 @@ MARGIN = 28  # cells by which the low-pass filter looks ahead
 PASSED_CYCLES = 0.36  # per cell: the half-way point of that filter
 
 _CUT_WIDTH = 0.05  # in cycles per cell
+_MAIN_ENERGY, _LONGEST_STRIDE = 0.9, 6  # a sketch keeps this share of the pulse, in steps of at most so many cells
 _DELAY = 2  # entries: one for the weights' splines and one for the shapes'
 
 
@@ -33,7 +34,10 @@ class Convolution:
         )
         self._pulse = function.spectrum(s.imag) * s**derivative * undone / cell_s
         # The norm of a wave that is an impulse in the far field; the response is the derivative of the integral.
-        self.pulse_norm = float(np.linalg.norm(fft.irfft(self._pulse, self._length)))
+        energy = np.cumsum(np.abs(self._pulse) ** 2)
+        self.pulse_norm = math.sqrt(2 * energy[-1] / self._length)
+        main_cycles = cycles[max(int(np.searchsorted(energy, _MAIN_ENERGY * energy[-1])), 1)]
+        self.sketch_stride = int(min(max(1 / (CELLS_PER_CYCLE * main_cycles), 1), _LONGEST_STRIDE))
 
     def exact(self, orders: Integers, least_s: float, ratio: float) -> "Shapes":
         """`least_s` is the least 2 p r of any ray."""
@@ -58,20 +62,12 @@ class Shapes:
         self.leading_columns = WIDTH * math.ceil((len(gains) if tails.series_length else terms) / WIDTH)
         self.gains = np.zeros(self.leading_columns + (0 if tails.series_length else len(gains)))
         self.gains[0 if tails.series_length else self.leading_columns :][: len(gains)] = gains
-        self._firsts = np.divmod(np.arange(terms) * max(tails.series_length, 1), WIDTH)
-        self._leading = self._spectra[0] if tails.series_length else self._spectra.sum(axis=0)
 
-    def leading(self, weights: Weights, horizon: int) -> Floats:
-        """The first weight of each term: enough to tell how much some rays matter."""
-        return weights.sums[self._firsts[0], :horizon, self._firsts[1]]
-
-    def sketch(self, leading: Floats, horizon: int) -> Floats:
-        """The traces that the leading weights alone would give, at each cell."""
-        padded = np.zeros((len(leading), self._length))
-        padded[:, :horizon] = leading
-        spectra = fft.rfft(padded)
-        spectra *= self._leading
-        return fft.irfft(spectra, self._length, overwrite_x=True)[:, : max(horizon - MARGIN, 0)]
+    def leading_response(self, count: int) -> Floats:
+        """The trace that a term's first weight gives alone, from `MARGIN` cells before it."""
+        spectrum = self._spectra[0] if self.tails.series_length else self._spectra.sum(axis=0)
+        periodic = fft.irfft(spectrum, self._length)
+        return np.concatenate([periodic[-MARGIN:], periodic[: count - MARGIN]])
 
     def traces(self, weights: Weights, horizon: int, cells: Floats) -> Floats:
         """[term, time], at times in cells. The pools must have been drained."""

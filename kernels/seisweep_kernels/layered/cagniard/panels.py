@@ -83,7 +83,7 @@ class _Ray(NamedTuple):
     time: float  # in cells
 
 
-@kernel
+@inline_kernel
 def _sample(
     slabs: Slabs,
     graph: Graph,
@@ -134,7 +134,7 @@ def _sample(
     return True
 
 
-@kernel
+@inline_kernel
 def _judge(problem: Problem, scratch: Scratch) -> tuple[float, float]:
     """The size of a panel's last Legendre coefficients, and that of its values, as they would show in the trace."""
     tail, size = filled(0.0), filled(0.0)
@@ -175,7 +175,7 @@ def _panel_end(time: float, step: float, before: float, after: float, horizon: i
     return end if end - time < 1.5 * step else time + step
 
 
-@kernel
+@inline_kernel
 def _follow(
     slabs: Slabs,
     graph: Graph,

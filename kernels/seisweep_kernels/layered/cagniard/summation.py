@@ -17,6 +17,7 @@ import numpy as np
 from seisweep_kernels.arrays import Flags, Floats
 from seisweep_kernels.layered.cagniard import panels, splines, weights
 from seisweep_kernels.layered.cagniard.convolution import CELLS_PER_CYCLE, MARGIN, Convolution
+from seisweep_kernels.layered.cagniard.sketch import Sketch
 from seisweep_kernels.layered.elementary import Family
 from seisweep_kernels.layered.rays import graph, pruning
 from seisweep_kernels.layered.rays.graph import Graph
@@ -101,14 +102,13 @@ class _Sum:
         )
         self._slabs, self._settings, self._scratch = slabs, settings, panels.scratch_for(slabs, self._problem)
         self._work = workspace_for(slabs, _FIRST_NODES, len(radiation))
-        self._leading = self._sketch = np.zeros((len(orders), self.horizon))
-        self._size = 0.0  # the norm of the sketch
+        self._sketch = Sketch(self.shapes, convolution.sketch_stride, self.horizon)
         self._faintest = _FAINTEST * _direct_size(slabs, radiation, convolution, distance_km)
 
     def add(self, rays: Graph) -> bool:
         """Returns whether they mattered."""
         slabs, tolerance = self._slabs, self._settings.tolerance
-        allowed = _PANEL_SHARE * tolerance * max(self._size, self._faintest)
+        allowed = _PANEL_SHARE * tolerance * max(self._sketch.size, self._faintest)
         if len(rays.nodes) > len(self._work.members):
             self._work = workspace_for(slabs, 2 * len(rays.nodes), len(self._problem.radiation))
         most_work = self.work_left + self._settings.most_work / 2
@@ -117,11 +117,7 @@ class _Sum:
         )
         weights.drain(self._weights[0], self._problem.rules.spreading)
         self.work_left -= done + _KIN_WORK
-        before, self._leading = self._leading[:, : self.horizon], self.shapes.leading(self._weights[0], self.horizon)
-        added = self.shapes.sketch(self._leading - before, self.horizon)
-        self._sketch = self._sketch[:, : added.shape[1]] + added
-        self._size = math.sqrt(np.vdot(self._sketch, self._sketch))
-        return math.sqrt(np.vdot(added, added)) > _KIN_SHARE * tolerance * self._size
+        return self._sketch.update(self._weights[0], self.horizon) > _KIN_SHARE * tolerance * self._sketch.size
 
     def traces(self, cells: Floats) -> Floats:
         """[term, time], at times in cells. The expansion has no columns but the leading ones."""

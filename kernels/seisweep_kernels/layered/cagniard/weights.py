@@ -79,3 +79,14 @@ def drain(weights: Weights, matrix: Floats) -> None:
                 for row in range(panel * count * NODES, (panel + 1) * count * NODES):
                     store(weights.pools, row, 0.0)
         cells *= 2
+
+
+@entry_kernel("the sketch of Cagniard's sum")
+def coarsen(sums: Floats, stride: int, coarse: Floats) -> None:
+    """Share each entry between the two nearest multiples of `stride`. `coarse` is laid out like the sums."""
+    for columns in range(len(coarse)):
+        for place in range(coarse.shape[1]):
+            middle, total = columns * sums.shape[1] + place * stride, filled(0.0)
+            for offset in range(1 - stride if place else 0, stride):
+                total += load(sums, middle + offset) * (stride - abs(offset))
+            store(coarse, columns * coarse.shape[1] + place, total * (1 / stride))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,6 +22,7 @@ from seisweep_server.operations.synth.method import Note, Seismograms, Setup
 from seisweep_server.operations.synth.mixing import add_mixed, check_source, key_of, pulse_notes, recent, silenced
 
 if TYPE_CHECKING:
+    from seisweep_kernels.layered.cagniard.convolution import Convolution
     from seisweep_kernels.layered.cagniard.summation import Settings
     from seisweep_kernels.layered.elementary import Family
 
@@ -47,9 +49,10 @@ def check(request: Synth) -> None:
 
 
 def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
-    from seisweep_kernels.layered.cagniard.convolution import PASSED_CYCLES
+    from seisweep_kernels.layered.cagniard.convolution import PASSED_CYCLES, Convolution
     from seisweep_kernels.layered.cagniard.summation import near_axis_km
     from seisweep_kernels.layered.elementary import families_of
+    from seisweep_kernels.layered.rays.radiation import integrations
     from seisweep_kernels.threads import in_parts
 
     if model.has_loss and not setup.elastic:
@@ -70,9 +73,13 @@ def compute(model: Layers, request: Synth, setup: Setup) -> Seismograms:
     motion, ends_s = np.zeros((len(places), 3, setup.sample_count)), np.full((len(distances_km), 2), np.inf)
     inputs = ("cagniard", *slabs, request.layered.SerializeToString(), settings.most_work)
 
+    @functools.cache
+    def convolution_for(family: Family) -> Convolution:
+        return Convolution(setup.time_function, setup.derivative + 1 - integrations(family), cell_s, setup.times_s[-1])
+
     def add_distances(part: slice) -> None:
         for place, family in itertools.product(range(part.start, part.stop), families_of(setup.source)):
-            results = _greens_functions(slabs, family, distances_km[place], cell_s, settings, setup)
+            results = _greens_functions(slabs, family, distances_km[place], convolution_for, settings, setup)
             traces, own_ends_s = recent.get(key_of(*inputs, family, distances_km[place], setup=setup), results)
             add_mixed(motion, traces[None], places - place, family, setup)
             ends_s[place] = np.minimum(ends_s[place], own_ends_s)
@@ -125,17 +132,19 @@ def _settings(slabs: Slabs, request: Synth, tolerance: float, distance_count: in
 
 
 def _greens_functions(
-    slabs: Slabs, family: Family, distance_km: float, cell_s: float, settings: Settings, setup: Setup
+    slabs: Slabs,
+    family: Family,
+    distance_km: float,
+    convolution_for: Callable[[Family], Convolution],
+    settings: Settings,
+    setup: Setup,
 ) -> Iterator[Floats]:
     """The traces, and the times until which they are complete and after which they are held."""
-    from seisweep_kernels.layered.cagniard.convolution import Convolution
     from seisweep_kernels.layered.cagniard.summation import green_at
-    from seisweep_kernels.layered.rays.radiation import integrations
 
-    times_s, derivative = setup.times_s, setup.derivative + 1 - integrations(family)
-    convolution = Convolution(setup.time_function, derivative, cell_s, times_s[-1])
+    times_s = setup.times_s
     with ray_selection.refusing("stf", ": lengthen the pulse or shorten the record"):
-        green = green_at(slabs, family, convolution, distance_km, times_s, settings)
+        green = green_at(slabs, family, convolution_for(family), distance_km, times_s, settings)
     yield green.traces * (times_s <= green.held_s) if setup.derivative else green.traces
     yield np.array([green.complete_s, green.held_s])
 

@@ -4,8 +4,6 @@ Ours is the whole operation, from a request to checked tables with group velocit
 solver alone. The peers give phase velocity only, at their default steps.
 """
 
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +12,7 @@ import numpy as np
 from disba import PhaseDispersion
 from dispCal.disp import calDisp
 
+from _timing import cpu_seconds
 from seisweep_kernels.arrays import Floats
 from seisweep_kernels.earth.layers import Layers
 from seisweep_kernels.surface_waves.flat.solver import Solver
@@ -23,7 +22,7 @@ from seisweep_server import operations
 
 DATA = Path(__file__).parent.parent / "tests" / "data" / "flat-layers"
 PERIODS_S = np.geomspace(1, 100, 60)
-ROUNDS, BURST_S = 25, 0.01
+ROUNDS = 25
 
 
 def read_columns(name: str) -> Floats:
@@ -39,18 +38,6 @@ def as_layers(columns: Floats) -> Layers:
 def request(wave: str, mode_count: int, periods_s: Floats = PERIODS_S, kernels: bool = False) -> Operation:
     waves = [f"WAVE_{wave.upper()}"]
     return Operation(dispersion=Dispersion(wave=waves, modes=range(mode_count), periods_s=periods_s, kernels=kernels))
-
-
-def cpu_seconds(*works: Callable[[], Any]) -> Floats:
-    """For one call of each. They take turns, so that the machine's load falls on all alike."""
-    seconds = np.empty((ROUNDS, len(works)))
-    for turn, which in np.ndindex(seconds.shape):
-        started, calls = time.process_time(), 0
-        while (spent := time.process_time() - started) < BURST_S:
-            works[which]()
-            calls += 1
-        seconds[turn, which] = spent / calls
-    return np.asarray(seconds.min(axis=0))
 
 
 def disba_roots(columns: Floats, wave: str, mode_count: int, periods_s: Floats = PERIODS_S) -> dict[Any, float]:
@@ -93,6 +80,7 @@ def curves(name: str, wave: str, mode_count: int, periods_s: Floats = PERIODS_S)
         partial(disba_curves, columns, wave, mode_count, periods_s),
         partial(operations.compute, layers, request(wave, mode_count, periods_s)),
         lambda: Solver(layers, wave == "love", elastic=True).roots(modes, periods_s),
+        rounds=ROUNDS,
     )
     print(
         f"{name} {wave:8} modes 0-{mode_count - 1}: {1e3 * operation_s:.3f} ms, {peer_s / operation_s:5.1f} times disba"
@@ -112,7 +100,7 @@ def kernels(name: str) -> None:
     errors = [
         np.abs(found - differences).max() for found in (np.stack(ours()["kernels"]["phase_by_vs"], axis=1), theirs())
     ]
-    peer_s, ours_s = cpu_seconds(theirs, ours)
+    peer_s, ours_s = cpu_seconds(theirs, ours, rounds=ROUNDS)
     print(
         f"{name} kernels: {1e3 * ours_s:.3f} ms, {peer_s / ours_s:.1f} times dispcal; "
         f"off centred differences by {errors[0]:.0e}, dispcal by {errors[1]:.0e}"

@@ -1,18 +1,23 @@
-"""How the CPU time and the peak memory of each operation grow when one size of its job grows tenfold."""
+"""How the CPU time and the peak memory of each operation grow when one size of its job grows tenfold.
 
+Each large job is also timed on the clock, with one core and with all.
+"""
+
+import functools
 import itertools
 import os
 import tempfile
-import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
 from typing import Any
 
-os.environ["NUMBA_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+os.environ["OMP_NUM_THREADS"] = "1"
 
 import numpy as np
 
 import seisweep
+from _timing import cpu_seconds
 
 _calls = itertools.count()
 
@@ -130,30 +135,35 @@ def jobs(client: seisweep.Client) -> dict[str, tuple[Callable[..., Any], dict[st
     }
 
 
-def cost(call: Callable[..., Any], sizes: dict[str, int]) -> np.ndarray:
-    """The least CPU time of three runs, and the peak of memory in MB."""
-    seconds = []
-    for _ in range(3):
-        started = time.process_time()
-        call(**sizes)
-        seconds.append(time.process_time() - started)
+def cost(call: Callable[[], Any]) -> np.ndarray:
+    """The CPU time, and the peak of memory in MB."""
+    [seconds] = cpu_seconds(call, rounds=3)
     tracemalloc.start()
-    call(**sizes)
+    call()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([min(seconds), peak / 1e6])
+    return np.array([seconds, peak / 1e6])
+
+
+def gain_from_cores(call: Callable[[], Any]) -> float:
+    """How many times sooner it ends, on the clock, with all cores than with one."""
+    seconds: dict[str, list[float]] = {str(os.cpu_count()): [], "1": []}
+    for threads in [*seconds] * 3:
+        os.environ["OMP_NUM_THREADS"] = threads
+        seconds[threads].append(timeit.timeit(call, number=1))
+    return min(seconds["1"]) / min(seconds[str(os.cpu_count())])
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, seisweep.connect(db=f"{folder}/seisweep.db") as client:
         for name, (call, sizes) in jobs(client).items():
-            usual = cost(call, sizes)
+            usual = cost(functools.partial(call, **sizes))
             print(f"{name}: {usual[0]:.3f} s, {usual[1]:.0f} MB")
             for size, count in sizes.items():
-                slower, larger = cost(call, sizes | {size: 10 * count}) / usual
-                print(
-                    f"  {10 * count:,} {size}: {slower:.1f} times the time, {larger:.1f} times the memory", flush=True
-                )
+                large = functools.partial(call, **sizes | {size: 10 * count})
+                slower, larger = cost(large) / usual
+                growth = f"{slower:.1f} times the time, {larger:.1f} times the memory"
+                print(f"  {10 * count:,} {size}: {growth}; {gain_from_cores(large):.1f} times sooner on all cores")
 
 
 if __name__ == "__main__":

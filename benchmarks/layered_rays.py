@@ -5,16 +5,14 @@ Errors are against the reference times, which were found in 30-digit arithmetic.
 """
 
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import laytracer
 import numpy as np
 import pandas as pd
 
 import seisweep
+from _timing import cpu_seconds
 from seisweep_proto.v1.arrivals_pb2 import Arrivals
 from seisweep_proto.v1.operation_pb2 import Operation
 from seisweep_server import operations
@@ -42,16 +40,6 @@ def peer(distances_km: np.ndarray) -> np.ndarray:
     return np.array([laytracer.trace_rays(*ends, model, reflection=turn, **wanted).travel_times for turn in turns])
 
 
-def cpu_seconds(*works: Callable[[], Any]) -> np.ndarray:
-    """The least time of each. They take turns, so that a change in the machine's load falls on all."""
-    seconds = np.zeros((7, len(works)))
-    for run, work in np.ndindex(seconds.shape):
-        started = time.process_time()
-        works[work]()
-        seconds[run, work] = time.process_time() - started
-    return seconds.min(axis=0)
-
-
 def main() -> None:
     exact = pd.read_csv(DATA / "arrivals.csv").pivot(index="name", columns="distance_km", values="time_s").loc[[*CODES]]
     operation = Operation(arrivals=Arrivals(**REQUEST, distances_km=DISTANCES_KM))
@@ -63,6 +51,7 @@ def main() -> None:
             lambda: peer(DISTANCES_KM[::100]),
             lambda: operations.compute(model, operation),
             lambda: client.arrivals(MODEL, **REQUEST, distances_km=DISTANCES_KM),
+            rounds=7,
         )
     print("Largest error: {:.0e} s; laytracer's {:.0e} s. The reference is rounded to 1e-6 s.".format(*errors_s))
     rates = len(CODES) * len(DISTANCES_KM) / seconds / [100, 1, 1]

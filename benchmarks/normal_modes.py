@@ -4,11 +4,11 @@ import argparse
 import resource
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
+from _timing import cpu_seconds
 from seisweep_kernels.earth.prem import prem
 from seisweep_kernels.surface_waves.sphere.planet import Family
 from seisweep_kernels.surface_waves.sphere.solver import Gravity, Solver
@@ -24,13 +24,7 @@ def solver(family, gravity=Gravity.FULL, tolerance=1e-6):
 
 
 def timed(compute):
-    """The result, and the least CPU time of five runs."""
-    times = []
-    for _ in range(5):
-        started = time.process_time()
-        result = compute()
-        times.append(time.process_time() - started)
-    return result, min(times)
+    return compute(), cpu_seconds(compute)[0]
 
 
 def write_deck(path, stride=4, reference_period_s=-1.0):

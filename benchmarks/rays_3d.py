@@ -3,7 +3,6 @@
 import math
 import os
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import seisweep
+from _timing import cpu_seconds
 from seisweep_kernels.earth.coordinates import heading
 from seisweep_kernels.rays3d import records
 from seisweep_kernels.rays3d.codes import WaveCode
@@ -32,15 +32,6 @@ SOURCE, TIME_S = np.array([1.0, -2.0, 3.0]), 6.0
 TAKEOFFS_DEG, AZIMUTHS_DEG = np.linspace(30, 110, 100), np.linspace(0, 356.4, 100)
 # v = constant + gradient . x + bend |x|^2
 MEDIA = {"a gradient": (3.0, (0.02, -0.01, 0.03), 0.0), "a fish-eye": (2.0, (0.0, 0.0, 0.0), 0.005)}
-
-
-def cpu_seconds(work: Callable[[], Any], repeats: int = 5) -> float:
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        seconds.append(time.process_time() - started)
-    return min(seconds)
 
 
 def scipy_ray(medium: Any, takeoff_deg: float, azimuth_deg: float, tolerance: float) -> np.ndarray:
@@ -101,17 +92,20 @@ def complete_rays(name: str, medium: Any) -> None:
         loosest(lambda tolerance, ends=ends: np.linalg.norm(ends(tolerance) - exact, axis=1).max())
         for ends in (ours, theirs)
     )
-    peer_rate, operation = len(exact) / cpu_seconds(lambda: theirs(their_tolerance)), request(our_tolerance, 1)
-    structure = Structure(model)
+    structure, operation = Structure(model), request(our_tolerance, 1)
     directions = heading(TAKEOFFS_DEG[:, None], AZIMUTHS_DEG).reshape(-1, 3)
     starts = point_source(structure, sites_at(structure, SOURCE[None]), directions, records.P_WAVE)
     starts[:, records.STOP_TIME] = TIME_S
+    peer_s, *ours_s = cpu_seconds(
+        lambda: theirs(their_tolerance),
+        lambda: Tracer(structure, our_tolerance).trace(starts, WaveCode(records.P_WAVE)),
+        lambda: operations.compute(model, operation),
+        rounds=9,
+    )
+    peer_rate = len(exact) / peer_s
     print(f"Complete rays in {name}. solve_ivp: {peer_rate:,.0f} rays/s, to {their_km:.1e} km")
-    for part, work in (
-        ("the tracer", lambda: Tracer(structure, our_tolerance).trace(starts, WaveCode(records.P_WAVE))),
-        ("the operation, with amplitudes and checks", lambda: operations.compute(model, operation)),
-    ):
-        rate = len(starts) / cpu_seconds(work)
+    for part, seconds in zip(("the tracer", "the operation, with amplitudes and checks"), ours_s, strict=True):
+        rate = len(starts) / seconds
         print(f"  {part}: {rate:,.0f} rays/s, to {our_km:.1e} km, {rate / peer_rate:,.0f} times solve_ivp")
 
 
@@ -146,8 +140,8 @@ def two_point_times(client: seisweep.Client) -> None:
         found["theirs"] = fteikpy.Eikonal3D(in_cells, (1.0, 1.0, 1.0)).solve(source)(receivers)
 
     fteikpy.Eikonal3D(in_cells[:4, :4, :4].copy(), (1.0, 1.0, 1.0)).solve(np.ones(3))(np.ones((2, 3)))
-    peer_s = cpu_seconds(theirs, 3)
-    ours_s = {"the operation": cpu_seconds(operation), "through gRPC, stored": cpu_seconds(served)}
+    peer_s, operation_s, served_s = cpu_seconds(theirs, operation, served)
+    ours_s = {"the operation": operation_s, "through gRPC, stored": served_s}
     errors_s = {name: np.abs(times_s - exact_s).max() for name, times_s in found.items()}
     print(f"1,000 two-point times in a grid of 101^3. fteikpy: {peer_s:.2f} s, to {errors_s['theirs']:.1e} s")
     for name, seconds in ours_s.items():

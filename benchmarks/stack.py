@@ -6,7 +6,6 @@ its own grid and the climb to the peak between the grid's points.
 
 import functools
 import os
-import time
 from collections.abc import Callable
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,6 +15,7 @@ import numpy as np
 import obspy
 from obspy.signal.array_analysis import array_processing
 
+from _timing import cpu_seconds
 from seisweep_kernels.stacking.geometry import slowness_vectors
 from seisweep_kernels.stacking.recordings import Channel, Recordings, Segment
 from seisweep_kernels.stacking.scanning import scan_power
@@ -62,13 +62,8 @@ def our_search(recordings: Recordings, fields: dict[str, float]) -> np.ndarray:
 
 
 def measured(function: Callable[[], np.ndarray]) -> tuple[float, float]:
-    """The least CPU time of a few runs, and the error of the slowness vector."""
-    error, seconds = float(np.linalg.norm(function() - TRUTH_S_KM)), []
-    for _ in range(5):
-        started = time.process_time()
-        function()
-        seconds.append(time.process_time() - started)
-    return min(seconds), error
+    """The CPU time, and the error of the slowness vector."""
+    return cpu_seconds(function)[0], float(np.linalg.norm(function() - TRUTH_S_KM))
 
 
 def main() -> None:

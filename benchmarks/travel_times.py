@@ -5,8 +5,6 @@ import functools
 import io
 import os
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from obspy.taup import TauPyModel
 from obspy.taup.taup_create import build_taup_model
 
 import seisweep
+from _timing import cpu_seconds
 from seisweep_proto.v1.operation_pb2 import Operation
 from seisweep_proto.v1.times_pb2 import Times
 from seisweep_server import operations
@@ -25,16 +24,6 @@ from seisweep_server.models.built_in import built_in_model
 DATA = Path(__file__).parent.parent / "tests" / "data" / "travel-times"
 PHASES = ["P", "S"]
 DEPTHS_KM, DEGREES = np.linspace(0, 700, 100), np.linspace(0.1, 100, 1000)
-
-
-def cpu_seconds(work: Callable[[], Any], repeats: int = 5) -> float:
-    """The least of several runs, over all threads: a call through the client includes the embedded server's work."""
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        seconds.append(time.process_time() - started)
-    return min(seconds)
 
 
 def obspy_times(model: TauPyModel, depths_km: Any, degrees: Any) -> None:
@@ -68,9 +57,9 @@ def table_of_times(client: seisweep.Client, peer: TauPyModel) -> None:
     }
     degrees, peer_s, ours_s = DEGREES[12::25], 0.0, dict.fromkeys(ours, 0.0)
     for depth_km in depths_km:
-        peer_s += cpu_seconds(functools.partial(obspy_times, peer, [depth_km], degrees), 1)
+        peer_s += cpu_seconds(functools.partial(obspy_times, peer, [depth_km], degrees), rounds=1)[0]
         for name, work in ours.items():
-            ours_s[name] += cpu_seconds(work, 1) / len(depths_km)
+            ours_s[name] += cpu_seconds(work, rounds=1)[0] / len(depths_km)
     peer_rate = len(depths_km) * len(degrees) / peer_s
     print(f"P and S, 100 depths by 1,000 distances. ObsPy: {peer_rate:,.0f} pairs/s")
     for name, seconds in ours_s.items():
@@ -86,8 +75,8 @@ def new_model(client: seisweep.Client, folder: str) -> None:
             build_taup_model(path, folder)
         obspy_times(TauPyModel(f"{folder}/two_lvz.npz"), [10], degrees)
 
-    peer_s = cpu_seconds(build_and_query, 1)
-    ours_s = cpu_seconds(lambda: client.times(path, phases=PHASES, depths_km=10, distances_deg=degrees))
+    [peer_s] = cpu_seconds(build_and_query, rounds=1)
+    [ours_s] = cpu_seconds(lambda: client.times(path, phases=PHASES, depths_km=10, distances_deg=degrees))
     print(f"A new model from its file, and P and S at 100 distances. ObsPy: {peer_s:.2f} s")
     print(f"  through gRPC: {1e3 * ours_s:.1f} ms, {peer_s / ours_s:,.0f} times ObsPy")
 

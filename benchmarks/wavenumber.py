@@ -1,7 +1,7 @@
 """Wavenumber seismograms on one core, beside PyGRT with its options tuned for the same job.
 
 The job is every term of a moment tensor 12 km deep in a five-layer crust, at ten distances, for 1024 samples at 0.1 s.
-PyGRT computes up to the Nyquist frequency, 5 Hz. We go to 6.3 Hz at a tolerance of 0.005, and by default to 8 Hz.
+A tolerance of 0.02 gives about the accuracy of PyGRT, and the default a hundred times more.
 """
 
 import os
@@ -20,7 +20,7 @@ PEER_TUNING = ("-L5.2",)  # coarser wavenumbers, which still keep it within 1%
 def main() -> None:
     os.environ["OMP_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder, seisweep.connect(db=Path(folder) / "seisweep.db") as client:
-        compare(client, SHOT, PEER_TUNING, {"default": {}, "tolerance 0.005": {"tolerance": 0.005}})
+        compare(client, SHOT, PEER_TUNING, {"default": {}, "tolerance 0.02": {"tolerance": 0.02}})
 
 
 if __name__ == "__main__":

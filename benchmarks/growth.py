@@ -1,13 +1,9 @@
-"""How the CPU time and the peak memory of each operation grow when one size of its job grows tenfold.
-
-Each large job is also timed on the clock, with one core and with all.
-"""
+"""How the CPU time and the peak memory of each operation grow when one size of its job grows tenfold."""
 
 import functools
 import itertools
 import os
 import tempfile
-import timeit
 import tracemalloc
 from collections.abc import Callable
 from typing import Any
@@ -145,25 +141,14 @@ def cost(call: Callable[[], Any]) -> np.ndarray:
     return np.array([seconds, peak / 1e6])
 
 
-def gain_from_cores(call: Callable[[], Any]) -> float:
-    """How many times sooner it ends, on the clock, with all cores than with one."""
-    seconds: dict[str, list[float]] = {str(os.cpu_count()): [], "1": []}
-    for threads in [*seconds] * 3:
-        os.environ["OMP_NUM_THREADS"] = threads
-        seconds[threads].append(timeit.timeit(call, number=1))
-    return min(seconds["1"]) / min(seconds[str(os.cpu_count())])
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, seisweep.connect(db=f"{folder}/seisweep.db") as client:
         for name, (call, sizes) in jobs(client).items():
             usual = cost(functools.partial(call, **sizes))
             print(f"{name}: {usual[0]:.3f} s, {usual[1]:.0f} MB")
             for size, count in sizes.items():
-                large = functools.partial(call, **sizes | {size: 10 * count})
-                slower, larger = cost(large) / usual
-                growth = f"{slower:.1f} times the time, {larger:.1f} times the memory"
-                print(f"  {10 * count:,} {size}: {growth}; {gain_from_cores(large):.1f} times sooner on all cores")
+                slower, larger = cost(functools.partial(call, **sizes | {size: 10 * count})) / usual
+                print(f"  {10 * count:,} {size}: {slower:.1f} times the time, {larger:.1f} times the memory")
 
 
 if __name__ == "__main__":

@@ -3,11 +3,14 @@
 import itertools
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numba
 
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 _PARTS_PER_THREAD = 8
 _THREAD_NAME = "seisweep-part"
 
@@ -31,3 +34,12 @@ def in_parts(compute: Callable[[slice], object], count: int) -> None:
     slices = [slice(*ends) for ends in itertools.pairwise(count * part // parts for part in range(parts + 1))]
     with ThreadPoolExecutor(threads, _THREAD_NAME) as pool:
         list(pool.map(compute, reversed(slices)))
+
+
+def mapped(compute: Callable[[_Item], _Result], items: Sequence[_Item], alone: bool = False) -> list[_Result]:
+    """The result for each of some independent items, in their order. `alone` says that threads would not pay."""
+    if alone:
+        return list(map(compute, items))
+    parts: dict[int, list[_Result]] = {}
+    in_parts(lambda part: parts.setdefault(part.start, list(map(compute, items[part]))), len(items))
+    return [result for start in sorted(parts) for result in parts[start]]

@@ -5,6 +5,7 @@ into patches of take-off and azimuth, each with a Gauss rule, and for each recei
 complex times change little across it. The geometrical rays mark patches that must be halved whatever their nodes show.
 """
 
+import functools
 import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from seisweep_kernels.rays3d.tracer import Tracer
 from seisweep_kernels.signals.pulses import Pulses
 from seisweep_kernels.signals.sources import PointSource
 from seisweep_kernels.signals.time_functions import Complexes
+from seisweep_kernels.threads import mapped
 
 # A patch is two numbers, one for take-off and one for azimuth. The halves of k are 2k and 2k + 1.
 _FIRST = np.array([8, 16])  # the number of the first, and how many there are before any is halved
@@ -71,10 +73,8 @@ class BeamSum:
             order = np.lexsort(patches.T)
             owners, patches = owners[order], patches[order]
             at_once = 1024 if receivers.normals.any() else 64
-            parts = [
-                self._sample(code, receivers, owners, patches, slice(at, at + at_once))
-                for at in range(0, len(owners), at_once)
-            ]
+            slices = [slice(at, at + at_once) for at in range(0, len(owners), at_once)]
+            parts = mapped(functools.partial(self._sample, code, receivers, owners, patches), slices)
             rows, times_s, t_stars_s, amplitudes, sizes, capped, coarse = map(np.concatenate, zip(*parts, strict=True))
             expected = totals + np.bincount(owners, capped, len(receivers))
             coarse &= (sizes > self.tolerance * expected[owners])[:, None]

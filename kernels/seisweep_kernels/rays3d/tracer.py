@@ -22,7 +22,7 @@ MOST_POINTS = 1_000_000  # that are kept at once
 
 _MOST_STEPS = 300_000_000  # of one request: some minutes
 _PATH_ROWS = 2048
-_BATCH = 1024  # the fewest rays that a thread is given
+_BATCH, _SHARED_RAYS = 256, 768  # the fewest that a thread is given, and that are worth starting threads for
 
 
 class Paths(NamedTuple):
@@ -34,7 +34,8 @@ class Paths(NamedTuple):
 
 def in_batches(compute: Callable[[slice], object], ray_count: int) -> None:
     """On several threads, if there are enough rays to pay for them."""
-    in_parts(lambda part: compute(slice(part.start * _BATCH, part.stop * _BATCH)), -(-ray_count // _BATCH))
+    size = _BATCH if ray_count > _SHARED_RAYS else _SHARED_RAYS
+    in_parts(lambda part: compute(slice(part.start * size, part.stop * size)), -(-ray_count // size))
 
 
 def _workspace(path_rows: int) -> Workspace:

@@ -13,7 +13,9 @@ from seisweep_kernels.complex_lanes import decay, fetch, joined, put
 from seisweep_kernels.lanes import WIDTH, filled, load
 from seisweep_kernels.signals.spectra import FrequencyGrid
 from seisweep_kernels.signals.time_functions import Complexes, TimeFunction
+from seisweep_kernels.threads import mapped
 
+_SHARED_WORK = 1_000_000  # pulses times frequencies: worth starting threads for
 _FAINT = 16.0  # the exponent past which a damped spectrum is left off
 
 
@@ -72,13 +74,17 @@ def add_pulses(
     times_s = pulses.times_s.real / frequencies.record_s
     rows = np.flatnonzero((times_s > -0.5) & (times_s < 1.5))  # the others would wrap round into the record
     rows = rows[np.argsort(pulses.receivers[rows], kind="stable")]
-    for own in np.split(rows, np.flatnonzero(np.diff(pulses.receivers[rows])) + 1) if len(rows) else ():
+    by_receiver = np.split(rows, np.flatnonzero(np.diff(pulses.receivers[rows])) + 1) if len(rows) else []
+
+    def add(own: Integers) -> None:
         sums = aligned_zeros(len(omega) // WIDTH, 3, 2, WIDTH)
         _add_spectra(
             pulses.times_s[own], pulses.t_stars_s[own], pulses.amplitudes[own], omega, advance * is_causal, sums
         )
         sums *= omega.reshape(-1, 1, 1, WIDTH) if times_omega else 1
         motion[pulses.receivers[own[0]]] += frequencies.traces(sums, derivative)
+
+    mapped(add, by_receiver, alone=len(rows) * len(omega) < _SHARED_WORK)
 
 
 @entry_kernel("the sum of pulses")

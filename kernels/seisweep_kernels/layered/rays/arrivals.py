@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisweep_kernels.arrays import Flags, Floats, Integers
-from seisweep_kernels.lanes import WIDTH
 from seisweep_kernels.layered.rays import codes, graph, pruning, two_point
 from seisweep_kernels.layered.rays.graph import NO_LIMIT, Graph
 from seisweep_kernels.layered.rays.response import MONOMIALS, workspace_for
 from seisweep_kernels.layered.rays.slabs import RayError, Slabs
+from seisweep_kernels.threads import in_parts
 
 KINDS = ("direct", "reflected", "head")
 MAX_ARRIVALS = 1_000_000
 _MAX_WORK = 1e10  # edges of the graph that are followed: about half a minute
 _BATCH_ROWS = 2**13
+_SHARED_WORK = 10_000  # groups times distances: worth starting threads for
 _NEAR_CRITICAL_PERIODS = 0.5
 
 
@@ -137,24 +138,30 @@ def find_arrivals(
 
 
 def _traced(slabs: Slabs, rays: Graph, sources: Floats, wanted: two_point.Wanted) -> two_point.Rows:
-    slab_count = len(slabs.layer)
-    work = workspace_for(slabs, len(rays.nodes), len(sources))
-    scratch = two_point.Scratch(
-        np.zeros((2 * slab_count, 3)), np.zeros((2 * slab_count, 5)), np.zeros((2, WIDTH)), np.zeros(WIDTH)
-    )
-    batches: list[two_point.Rows] = []
-    group, total, work_left, size = 0, 0, _MAX_WORK, _BATCH_ROWS
-    while not batches or group < rays.group_count:
-        rows = two_point.Rows(
-            np.empty((size, 3), np.int64),
-            np.empty((size, two_point.AMPLITUDE + 1)),
-            np.empty((size, len(sources), 3), np.complex128),
-        )
-        group, count, done = two_point.trace(slabs, rays, sources, wanted, group, work_left, work, scratch, rows)
-        batches.append(two_point.Rows(*(column[:count] for column in rows)))  # type: ignore[arg-type]
-        total, work_left, size = total + count, work_left - done, min(2 * size, 2 * MAX_ARRIVALS)
-        if total > MAX_ARRIVALS or (len(rows.values) == size and not done and group < rays.group_count):
-            raise RayError(f"there are more than {MAX_ARRIVALS:,} arrivals")
-        if work_left < 0:
-            raise RayError(f"the amplitudes of {rays.group_count:,} groups of rays would take too long")
-    return two_point.Rows(*map(np.concatenate, zip(*batches, strict=True)))
+    """Threads share the groups, and the limits on rows and on work."""
+    spent: list[tuple[int, float]] = []
+    batches: dict[int, two_point.Rows] = {}
+
+    def trace(groups: slice) -> None:
+        work, scratch = workspace_for(slabs, len(rays.nodes), len(sources)), two_point.scratch_for(slabs)
+        group, size = groups.start, _BATCH_ROWS
+        while group < groups.stop or not batches:
+            first, rows = group, two_point.rows_for(size, len(sources))
+            left = _MAX_WORK - sum(done for _, done in spent)
+            group, count, done = two_point.trace(
+                slabs, rays, sources, wanted, first, groups.stop, left, work, scratch, rows
+            )
+            batches[first] = two_point.Rows(*(column[:count] for column in rows))  # type: ignore[arg-type]
+            spent.append((count, done))
+            total, all_done = np.sum(spent[:], axis=0)
+            if total > MAX_ARRIVALS or (size == 2 * MAX_ARRIVALS and not done and group < groups.stop):
+                raise RayError(f"there are more than {MAX_ARRIVALS:,} arrivals")
+            if all_done > _MAX_WORK:
+                raise RayError(f"the amplitudes of {rays.group_count:,} groups of rays would take too long")
+            size = min(2 * size, 2 * MAX_ARRIVALS)
+
+    if rays.group_count * len(wanted.distances_km) < _SHARED_WORK:
+        trace(slice(0, rays.group_count))
+    else:
+        in_parts(trace, rays.group_count)
+    return two_point.Rows(*map(np.concatenate, zip(*(batches[first] for first in sorted(batches)), strict=True)))

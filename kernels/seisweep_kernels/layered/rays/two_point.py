@@ -59,6 +59,16 @@ class Scratch(NamedTuple):
     spreading: Floats  # by lane
 
 
+def rows_for(count: int, source_count: int) -> Rows:
+    motion = np.empty((count, source_count, 3), np.complex128)
+    return Rows(np.empty((count, 3), np.int64), np.empty((count, AMPLITUDE + 1)), motion)
+
+
+def scratch_for(slabs: Slabs) -> Scratch:
+    waves = 2 * len(slabs.layer)
+    return Scratch(np.zeros((waves, 3)), np.zeros((waves, 5)), np.zeros((2, WIDTH)), np.zeros(WIDTH))
+
+
 @kernel
 def distinct_legs(slabs: Slabs, crossed_km: Floats, legs: Floats) -> tuple[int, float]:
     """List the thickness, speed and loss of each kind of leg. Returns their number and the highest speed."""
@@ -184,6 +194,7 @@ def trace(
     radiation: Floats,
     wanted: Wanted,
     first_group: int,
+    end_group: int,
     most_work: float,
     work: Workspace,
     scratch: Scratch,
@@ -195,7 +206,7 @@ def trace(
     between = range(min(slabs.source, slabs.receiver), max(slabs.source, slabs.receiver))
     for slab in between:
         apart_km += slabs.thickness_km[slab]
-    for index in range(first_group, len(graph.group_starts) - 1):
+    for index in range(first_group, end_group):
         top, bottom, all_s = crossings(slabs, graph, index, work.crossed_km)
         count, fastest = distinct_legs(slabs, work.crossed_km, legs)
         level_ray = count == 0
@@ -257,7 +268,7 @@ def trace(
                 done += group.edge_count + _SCATTERING_WORK * (bottom - top)
                 kept = direct and refractor < 0
                 filled = _keep(wanted, apart_km, kept, first, lane, work, scratch, rows)
-    return len(graph.group_starts) - 1, filled, done
+    return end_group, filled, done
 
 
 @kernel

@@ -122,7 +122,7 @@ class Scene:
         colours = np.broadcast_to(lines.get_edgecolor(), (len(curves), 4))
         dots = []
         for (_, x, y), rgba in zip(curves, colours, strict=True):
-            absent = np.pad(np.isnan(y), 1, constant_values=True)
+            absent = np.concatenate([[True], np.isnan(y), [True]])
             alone = ~absent[1:-1] & absent[:-2] & absent[2:]
             dots += [(*point, *rgba) for point in zip(x[alone], y[alone], strict=True)]
         if dots:

@@ -17,11 +17,16 @@ _VISIBLE = 0.01  # of a curve's largest value
 _OBSERVED: Any = {"color": "k", "marker": "o", "linestyle": "", "markerfacecolor": "w", "markeredgewidth": 0.7}
 
 
-def _branches(table: Table, rows: Rows, x: str, y: str) -> list[Curve]:
-    """A curve for each case, broken where the branch has no root."""
+def _computed(table: Table, x: str) -> dict[Any, NDArray[Any]]:
+    """By case, the places at which any branch has a root."""
+    return {case: np.unique(table[x][rows]) for (case,), rows in groups(table, "case")}
+
+
+def _branches(table: Table, rows: Rows, x: str, y: str, places: dict[Any, NDArray[Any]]) -> list[Curve]:
+    """A curve for each case, broken at those of its places where the branch has no root."""
     curves = []
     for (case,), members in groups(table, "case", rows=rows):
-        computed = np.unique(table[x] if case is None else table[x][table["case"] == case])
+        computed = places[case]
         values = np.full(len(computed), np.nan)
         values[np.searchsorted(computed, table[x][members])] = np.ma.filled(table[y][members], np.nan)
         curves.append((members[0], computed, values))
@@ -35,14 +40,14 @@ def curves(scene: Scene) -> None:
     branches = list(groups(table, "wave", "mode"))
     apart = bool(scene.ensemble) and len(branches) <= 4
     columns = list(groups(table, "wave", "mode" if apart else ""))
-    modes = np.unique(table["mode"]).tolist()
+    modes, places = np.unique(table["mode"]).tolist(), _computed(table, x)
     panels = scene.panels(
         2, len(columns), 5.2, 5 if len(columns) == 1 else 7, sharex=True, sharey=False if apart else "row"
     )
     for pair, ((wave, only), rows) in zip(panels.T, columns, strict=True):
         for panel, velocity in zip(pair, ("phase", "group"), strict=True):
             for (mode,), members in groups(table, "mode", rows=rows):
-                lines = _branches(table, members, x, f"{velocity}_velocity_km_s")
+                lines = _branches(table, members, x, f"{velocity}_velocity_km_s", places)
                 scene.curves(panel, lines, color=colour(modes.index(mode)))
                 if scene.overlay:
                     _observed(panel, scene.overlay, x, wave, mode, velocity)
@@ -68,11 +73,12 @@ def _observed(panel: Axes, observed: Table, x: str, wave: str, mode: int, veloci
 def frequencies(scene: Scene) -> None:
     table, panel = scene.table, scene.panels(1, 1, 4.5)[0, 0]
     x, branch = ("l", "n") if len(np.unique(table["l"])) > 1 else ("n", "l")
-    numbers = np.unique(table[branch]).tolist()
+    numbers, places = np.unique(table[branch]).tolist(), _computed(table, x)
     few = len(numbers) <= _MOST_NAMED_BRANCHES
     for (_, number), rows in groups(table, "type", branch):
         shade = colour(numbers.index(number)) if few else "k"
-        scene.curves(panel, _branches(table, rows, x, "frequency_mhz"), color=shade, linewidth=0.8 if few else 0.4)
+        lines = _branches(table, rows, x, "frequency_mhz", places)
+        scene.curves(panel, lines, color=shade, linewidth=0.8 if few else 0.4)
         if not scene.ensemble and len(rows) <= 120:
             panel.plot(table[x][rows], table["frequency_mhz"][rows], ".", color=shade, markersize=3 if few else 1.5)
     title = " and ".join(dict.fromkeys(table["type"].tolist())).capitalize()

@@ -21,10 +21,14 @@ def thread_count() -> int:
     return max(min(cores, int(allowed) if allowed.isdecimal() else cores), 1)
 
 
-def in_parts(compute: Callable[[slice], object], count: int) -> None:
-    """Call `compute` on slices that cover `count` independent items, the last first. A part starts no more threads."""
+def in_parts(compute: Callable[[slice], object], count: int, alone: bool = False) -> None:
+    """Call `compute` on slices that cover `count` independent items, the last first. A part starts no more threads.
+
+    `alone` says that threads would not pay.
+    """
     if (
-        count <= 1
+        alone
+        or count <= 1
         or (threads := min(thread_count(), count)) <= 1
         or threading.current_thread().name.startswith(_THREAD_NAME)
     ):
@@ -37,9 +41,7 @@ def in_parts(compute: Callable[[slice], object], count: int) -> None:
 
 
 def mapped(compute: Callable[[_Item], _Result], items: Sequence[_Item], alone: bool = False) -> list[_Result]:
-    """The result for each of some independent items, in their order. `alone` says that threads would not pay."""
-    if alone:
-        return list(map(compute, items))
+    """The result for each of some independent items, in their order."""
     parts: dict[int, list[_Result]] = {}
-    in_parts(lambda part: parts.setdefault(part.start, list(map(compute, items[part]))), len(items))
+    in_parts(lambda part: parts.setdefault(part.start, list(map(compute, items[part]))), len(items), alone)
     return [result for start in sorted(parts) for result in parts[start]]

@@ -34,8 +34,8 @@ class Paths(NamedTuple):
 
 def in_batches(compute: Callable[[slice], object], ray_count: int) -> None:
     """On several threads, if there are enough rays to pay for them."""
-    size = _BATCH if ray_count > _SHARED_RAYS else _SHARED_RAYS
-    in_parts(lambda part: compute(slice(part.start * size, part.stop * size)), -(-ray_count // size))
+    batches, alone = -(-ray_count // _BATCH), ray_count <= _SHARED_RAYS
+    in_parts(lambda part: compute(slice(part.start * _BATCH, part.stop * _BATCH)), batches, alone)
 
 
 def _workspace(path_rows: int) -> Workspace:

@@ -46,10 +46,7 @@ def scan_power(beamformer: Beamformer, slownesses_s_km: Floats, frequency_hz: fl
             for part, term in zip(table, beamformer.terms(np.full(channel_count, first), length), strict=True):
                 part[:, fraction] = term
         add = functools.partial(add_energy, table.reshape(len(table), -1), (fractions, length, reach, count))
-        if len(energy) * channel_count * count > _WORTH_THREADS:
-            in_parts(add, len(energy))
-        else:
-            add(slice(None))
+        in_parts(add, len(energy), alone=len(energy) * channel_count * count <= _WORTH_THREADS)
     return energy / beamformer.count
 
 

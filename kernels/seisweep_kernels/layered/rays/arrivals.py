@@ -160,8 +160,5 @@ def _traced(slabs: Slabs, rays: Graph, sources: Floats, wanted: two_point.Wanted
                 raise RayError(f"the amplitudes of {rays.group_count:,} groups of rays would take too long")
             size = min(2 * size, 2 * MAX_ARRIVALS)
 
-    if rays.group_count * len(wanted.distances_km) < _SHARED_WORK:
-        trace(slice(0, rays.group_count))
-    else:
-        in_parts(trace, rays.group_count)
+    in_parts(trace, rays.group_count, alone=rays.group_count * len(wanted.distances_km) < _SHARED_WORK)
     return two_point.Rows(*map(np.concatenate, zip(*(batches[first] for first in sorted(batches)), strict=True)))

@@ -100,10 +100,7 @@ class Batch:
                 sums[part], bands.stack, *by_band, self.faintest, wavenumbers, weights, bessel, terms, sh, scratch
             )
 
-        if self.work > _WORTH_THREADS:
-            in_parts(integrate, len(sums))
-        else:
-            integrate(slice(None))
+        in_parts(integrate, len(sums), alone=self.work <= _WORTH_THREADS)
         parts = sums[:, : len(self.distances_km)].transpose(1, 2, 0, 4, 3)
         spectra = np.ascontiguousarray(parts).view(np.complex128).reshape(len(self.distances_km), len(terms), -1)
         return spectra[..., : bands.grid.frequency_count]

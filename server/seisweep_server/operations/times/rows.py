@@ -78,10 +78,7 @@ def _sources(survey: Survey) -> list[_Source]:
                 [_missing_columns(survey, depth_km, each) for each in missing],
             )
 
-    if survey.is_worth_threads:
-        in_parts(search, len(survey.depths_km))
-    else:
-        search(slice(None))
+    in_parts(search, len(survey.depths_km), alone=not survey.is_worth_threads)
     return [sources[depth_km] for depth_km in survey.depths_km]
 
 

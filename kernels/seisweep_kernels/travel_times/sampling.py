@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.compilation import entry_kernel, inline_kernel, kernel
 from seisweep_kernels.lanes import WIDTH, filled, load, store
-from seisweep_kernels.threads import in_parts
+from seisweep_kernels.threads import mapped
 from seisweep_kernels.travel_times.integrals import (
     BATCH_ROWS,
     BOTTOM,
@@ -70,17 +70,13 @@ def _sample_in_groups(shells: Floats, runs: Integers, knots: Floats) -> Floats:
     groups = [knots[first : first + size + 2] for first in range(0, len(knots) - 2, size)]
     rising = [-barriers(shells[first:end]) for first, end, _ in runs.tolist()]
 
-    def sample(part: slice) -> None:
-        for place in range(len(groups))[part]:
-            group, near, far = groups[place], runs.copy(), runs.copy()
-            width = group[1] - group[-1]
-            near[:, 0] = far[:, 1] = runs[:, 0] + [run.searchsorted(-group[1] - _FAR * width) for run in rising]
-            series = trace(shells, far, group[1], (_NODES + 1) / 2 * width)[[DISTANCE, DISTANCE_BY_P]] @ _TO_SERIES
-            samples[place] = _sample_group(shells, near, series, group)
+    def sample(group: Floats) -> Floats:
+        near, far, width = runs.copy(), runs.copy(), group[1] - group[-1]
+        near[:, 0] = far[:, 1] = runs[:, 0] + [run.searchsorted(-group[1] - _FAR * width) for run in rising]
+        series = trace(shells, far, group[1], (_NODES + 1) / 2 * width)[[DISTANCE, DISTANCE_BY_P]] @ _TO_SERIES
+        return _sample_group(shells, near, series, group)
 
-    samples = [np.empty(0)] * len(groups)
-    in_parts(sample, len(groups))
-    return np.concatenate(samples)
+    return np.concatenate(mapped(sample, groups))
 
 
 def _sample_group(shells: Floats, runs: Integers, series: Floats, knots: Floats) -> Floats:

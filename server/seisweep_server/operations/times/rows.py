@@ -10,7 +10,7 @@ import numpy as np
 
 from seisweep_kernels.arrays import Floats, Integers
 from seisweep_kernels.earth.isotropy import AVERAGED
-from seisweep_kernels.threads import in_parts
+from seisweep_kernels.threads import mapped
 from seisweep_kernels.travel_times.geography import along_great_circle, folded
 from seisweep_kernels.travel_times.integrals import DEFICIT, DISTANCE, DISTANCE_BY_P, KNOT, T_STAR, TIME
 from seisweep_kernels.travel_times.paths import ray_path
@@ -66,20 +66,16 @@ def tables_of(survey: Survey) -> dict[str, Columns]:
 
 
 def _sources(survey: Survey) -> list[_Source]:
-    sources = {}
+    def search(depth_km: float) -> _Source:
+        found, missing = survey.search(depth_km)
+        return _Source(
+            [rays for _, rays in found],
+            [_arrival_columns(survey, name, depth_km, rays) for name, rays in found],
+            _order(survey, found) if found else np.empty(0, np.int64),
+            [_missing_columns(survey, depth_km, each) for each in missing],
+        )
 
-    def search(part: slice) -> None:
-        for depth_km in survey.depths_km[part]:
-            found, missing = survey.search(depth_km)
-            sources[depth_km] = _Source(
-                [rays for _, rays in found],
-                [_arrival_columns(survey, name, depth_km, rays) for name, rays in found],
-                _order(survey, found) if found else np.empty(0, np.int64),
-                [_missing_columns(survey, depth_km, each) for each in missing],
-            )
-
-    in_parts(search, len(survey.depths_km), alone=not survey.is_worth_threads)
-    return [sources[depth_km] for depth_km in survey.depths_km]
+    return mapped(search, survey.depths_km, alone=not survey.is_worth_threads)
 
 
 def _order(survey: Survey, found: list[tuple[str, Rays]]) -> Integers:
